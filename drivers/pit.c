@@ -60,12 +60,13 @@ static uint64_t measure_cycles_per_second(void)
     }
 }
 
-static void set_interrupt(uint32_t delay_us)
+static void set_interrupt(uint32_t delay_us, bool repeat)
 {
-    if (delay_us)
-        start_counting(COUNT_ONCE, (uint16_t)(delay_us * PIT_HZ / 1000000 + 2));
+    uint16_t count = (uint16_t)((uint64_t)delay_us * PIT_HZ / 1000000);
+    if (repeat)
+        start_counting(COUNT_REPEATEDLY, count);
     else
-        start_counting(COUNT_REPEATEDLY, PIT_HZ / CLOCK_HZ);
+        start_counting(COUNT_ONCE, count + 2); /* never early */
 }
 
 void pit_start_clock(void)

@@ -4,9 +4,10 @@
 #include "kernel/cpu/cpu.h"
 #include "kernel/lib/counter.h"
 #include "kernel/lib/macros.h"
+#include "kernel/lib/setting.h"
 #include "kernel/sched/task.h"
 
-enum { US_PER_SECOND = 1000000, TICK_US = US_PER_SECOND / CLOCK_HZ };
+enum { US_PER_SECOND = 1000000 };
 
 static struct clock_hardware hardware;
 static uint64_t cycles_at_boot;
@@ -14,6 +15,11 @@ static uint32_t us_per_cycle;                  /* in units of 2^-32 */
 static struct list timers = LIST_INIT(timers); /* soonest first */
 static bool ticking;                           /* false while one early interrupt is awaited */
 
+static uint32_t ticks_per_second = 1000;
+
+SETTING(hz, .value = &ticks_per_second, .min = 20, .max = 1000,
+        .help = "timer interrupts in a second; time slices and policy ticks end at one");
+COUNTER(timer_interrupts);
 COUNTER(uptime_ms);
 COUNTER(idle_ms);
 
@@ -35,11 +41,12 @@ static void plan_next_interrupt(void)
 {
     const struct timer *first = list_first(&timers, struct timer, link);
     uint64_t now = clock_now_us();
-    bool early = first && first->deadline_us < now + TICK_US;
+    uint32_t tick_us = US_PER_SECOND / ticks_per_second;
+    bool early = first && first->deadline_us < now + tick_us;
     if (early)
-        hardware.set_interrupt(first->deadline_us > now ? (uint32_t)(first->deadline_us - now) : 1);
+        hardware.set_interrupt((uint32_t)(MAX(first->deadline_us, now + 1) - now), false);
     else if (!ticking)
-        hardware.set_interrupt(0);
+        hardware.set_interrupt(tick_us, true);
     ticking = !early;
 }
 
@@ -54,6 +61,7 @@ void clock_init(struct clock_hardware found)
 void clock_interrupt(void)
 {
     uint64_t now = clock_now_us();
+    timer_interrupts++;
     struct timer *timer;
     while ((timer = list_first(&timers, struct timer, link)) && timer->deadline_us <= now) {
         timer_stop(timer);

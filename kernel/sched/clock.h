@@ -2,9 +2,8 @@
 #pragma once
 
 #include "kernel/lib/list.h"
+#include <stdbool.h>
 #include <stdint.h>
-
-enum { CLOCK_HZ = 1000 };
 
 /* Microseconds since boot; never goes back. */
 uint64_t clock_now_us(void);
@@ -26,8 +25,8 @@ void timer_stop(struct timer *timer);
 struct clock_hardware {
     uint64_t cycles_per_second;
     uint32_t seconds_since_1970;
-    /* Asks for clock_interrupt after this long, at most a tick; or, given 0, at every tick. */
-    void (*set_interrupt)(uint32_t delay_us);
+    /* Asks for clock_interrupt after this long, at most a tick: once, or again and again. */
+    void (*set_interrupt)(uint32_t delay_us, bool repeat);
 };
 
 /* Time starts here. */

@@ -66,7 +66,8 @@ def port_arguments(link: int, serial: int) -> list[str]:
         "-device", "isa-debug-exit,iobase=0xf4,iosize=4",
         "-chardev", f"socket,id=serial,fd={serial}", "-serial", "chardev:serial",
         "-chardev", f"socket,id=link,fd={link}",
-        "-device", "virtio-serial-pci", "-device", "virtserialport,nr=1,chardev=link",
+        # QEMU polls two descriptors for each possible port at every disk request and timer tick.
+        "-device", "virtio-serial-pci,max_ports=2", "-device", "virtserialport,nr=1,chardev=link",
     ]
 
 
