@@ -19,4 +19,5 @@ SETTINGS: dict[str, str] = {
     "write_ahead": "32",
     "file_readahead": "64",
     "junk": "0",
+    "hz": "100",
 }
