@@ -20,7 +20,8 @@
 #include "mm/swap_space.h"
 #include "mm/wired.h"
 
-enum { REVIEW_US = 5000 };
+/* With no rivals there is nothing to decide, and frequent interrupts slow an emulator's disk. */
+enum { REVIEW_US = 5000, REVIEW_ALONE_US = 50000 };
 /* A turn must be long beside the time it takes to swap a process out and another in. */
 enum { TURN_MIN_US = 50000, TURN_US_PER_FRAME = 60, TURN_DISK_COMMANDS = 200 };
 
@@ -165,11 +166,12 @@ static void review(struct timer *timer)
 {
     static uint32_t evictions_seen;
     uint64_t now = clock_now_us();
-    timer_start(timer, now + REVIEW_US, review);
     bool under_pressure = pageout_evictions() != evictions_seen;
     evictions_seen = pageout_evictions();
 
     struct load load = measure_load(now);
+    bool alone = load.processes <= 1 && !load.next_in;
+    timer_start(timer, now + (alone ? REVIEW_ALONE_US : REVIEW_US), review);
     if (load.next_in && may_return(load.next_in, &load, now)) {
         resume(load.next_in, &load, now);
         under_pressure = true;

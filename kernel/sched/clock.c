@@ -13,7 +13,7 @@ static struct clock_hardware hardware;
 static uint64_t cycles_at_boot;
 static uint32_t us_per_cycle;                  /* in units of 2^-32 */
 static struct list timers = LIST_INIT(timers); /* soonest first */
-static bool ticking;                           /* false while one early interrupt is awaited */
+static uint32_t repeating_us;                  /* 0 while one early interrupt is awaited */
 
 static uint32_t ticks_per_second = 1000;
 
@@ -45,9 +45,9 @@ static void plan_next_interrupt(void)
     bool early = first && first->deadline_us < now + tick_us;
     if (early)
         hardware.set_interrupt((uint32_t)(MAX(first->deadline_us, now + 1) - now), false);
-    else if (!ticking)
+    else if (repeating_us != tick_us)
         hardware.set_interrupt(tick_us, true);
-    ticking = !early;
+    repeating_us = early ? 0 : tick_us;
 }
 
 void clock_init(struct clock_hardware found)

@@ -5,6 +5,7 @@
 #   user/NAME             a guest program, for gdb; bin/NAME is the stripped copy for the image
 #   tests/                test programs for the guest and for the host
 #
+# FLAVOR=debug moves all of OUT. FLAVOR=inlined moves the first two alone, to OUT/inlined.
 # Finished files appear by renaming, so a run never copies one that is half written.
 
 ifeq ($(FLAVOR),debug)
@@ -13,6 +14,19 @@ OPTIMIZE = -O0 -g3
 else
 OUT = $(BUILD)
 OPTIMIZE = -O2 -g
+endif
+
+# An emulator must look up the target of every return, so calls are what is slow. This flavor
+# inlines the paging path across files, for a link of some seconds. The rest is left small.
+INLINE_FLAGS = -flto=auto --param=max-inline-insns-auto=100 --param=max-inline-insns-single=150 \
+               --param=inline-unit-growth=100
+PAGING_PATH = mm/% kernel/cpu/% kernel/sched/% kernel/proc/exception.c drivers/disk% drivers/ata.c \
+              drivers/bus_master.c
+ifeq ($(FLAVOR),inlined)
+KERNEL_OUT = $(OUT)/inlined
+INLINING = $(INLINE_FLAGS) -frandom-seed=$@
+else
+KERNEL_OUT = $(OUT)
 endif
 
 HOST_CC = gcc
@@ -35,7 +49,7 @@ DEPEND = -MMD -MP
 
 KERNEL_SOURCES := $(wildcard $(foreach folder,boot kernel/* drivers mm mm/toolkit mm/prefetch, \
                                        $(folder)/*.c $(folder)/*.asm))
-KERNEL_OBJECTS := $(KERNEL_SOURCES:%=$(OUT)/obj/%.o)
+KERNEL_OBJECTS := $(KERNEL_SOURCES:%=$(KERNEL_OUT)/obj/%.o)
 POLICIES := $(basename $(notdir $(wildcard mm/policy/*.c)))
 USER_SOURCES := $(wildcard user/*.c user/*/*.c)
 USER_LIBRARY_SOURCES := $(filter user/lib/%,$(USER_SOURCES))
@@ -56,7 +70,7 @@ step = $(if $(V),,@printf '  %-5s %s\n' $1 $@ &&) mkdir -p $(@D) &&
 # NAME.stamp holds the text of NAME_stamp and is rewritten when that changes, so that other flags
 # or a deleted source rebuild what depends on it.
 flags_stamp = $(TARGET_CC) $(KERNEL_FLAGS) $(KERNEL_LINK_FLAGS) $(USER_FLAGS) $(USER_LINK_FLAGS) \
-              $(HOST_CC) $(HOST_TEST_FLAGS)
+              $(HOST_CC) $(HOST_TEST_FLAGS) $(INLINE_FLAGS) $(PAGING_PATH)
 kernel_stamp = sources: $(KERNEL_SOURCES)
 library_stamp = sources: $(USER_LIBRARY_SOURCES) $(TEST_LIBRARY_SOURCES)
 FLAGS_STAMP = $(OUT)/flags.stamp
@@ -78,34 +92,35 @@ OUTSIDE_KERNEL := $(KERNEL_NAME)
 else
 KERNEL_NAME := $(POLICY)
 endif
-KERNELS := $(addprefix $(OUT)/kernel/,$(POLICIES) $(OUTSIDE_KERNEL))
+KERNELS := $(addprefix $(KERNEL_OUT)/kernel/,$(POLICIES) $(OUTSIDE_KERNEL))
 
 guest: kernel programs $(BUILD)/grub.img
 kernels: $(KERNELS:=.boot)
 
-ifneq ($(filter $(OUT)/kernel/$(KERNEL_NAME),$(KERNELS)),)
-kernel: $(OUT)/kernel/$(KERNEL_NAME).boot
+ifneq ($(filter $(KERNEL_OUT)/kernel/$(KERNEL_NAME),$(KERNELS)),)
+kernel: $(KERNEL_OUT)/kernel/$(KERNEL_NAME).boot
 else
 kernel:
 	$(error no policy '$(POLICY)'; give a FILE.c or one of: $(POLICIES))
 endif
 
-$(OUT)/obj/%.c.o: %.c $(FLAGS_STAMP)
-	$(call step,CC) $(TARGET_CC) $(KERNEL_FLAGS) $(DEPEND) -c $< -o $@
+$(KERNEL_OUT)/obj/%.c.o: %.c $(FLAGS_STAMP)
+	$(call step,CC) $(TARGET_CC) $(KERNEL_FLAGS) $(if $(filter $(PAGING_PATH),$<),$(INLINING)) \
+	    $(DEPEND) -c $< -o $@
 
-$(OUT)/obj/%.asm.o: %.asm $(wildcard boot/*.inc kernel/*/*.inc) $(FLAGS_STAMP)
+$(KERNEL_OUT)/obj/%.asm.o: %.asm $(wildcard boot/*.inc kernel/*/*.inc) $(FLAGS_STAMP)
 	$(call step,NASM) nasm -f elf32 -g -F dwarf -I. $< -o $@
 
 # Compiled every time and replaced only if it differs: its dates need not be trusted.
-$(OUT)/obj/mm/policy/$(OUTSIDE_KERNEL).c.o: FORCE
+$(KERNEL_OUT)/obj/mm/policy/$(OUTSIDE_KERNEL).c.o: FORCE
 	@mkdir -p $(@D)
-	@$(TARGET_CC) $(KERNEL_FLAGS) -Wno-error -Werror=implicit-function-declaration \
+	@$(TARGET_CC) $(KERNEL_FLAGS) $(INLINING) -Wno-error -Werror=implicit-function-declaration \
 	    -c $(POLICY_WORD) -o $@.new
 	@cmp -s $@.new $@ || mv $@.new $@
 
-$(KERNELS:=.elf): $(OUT)/kernel/%.elf: $(KERNEL_OBJECTS) $(OUT)/obj/mm/policy/%.c.o linker.ld \
-                                       $(KERNEL_STAMP)
-	$(call step,LINK) $(TARGET_CC) $(KERNEL_LINK_FLAGS) $(filter %.o,$^) -lgcc -o $@
+$(KERNELS:=.elf): $(KERNEL_OUT)/kernel/%.elf: \
+        $(KERNEL_OBJECTS) $(KERNEL_OUT)/obj/mm/policy/%.c.o linker.ld $(KERNEL_STAMP)
+	$(call step,LINK) $(TARGET_CC) $(KERNEL_LINK_FLAGS) $(INLINING) $(filter %.o,$^) -lgcc -o $@
 
 $(KERNELS:=.boot): %.boot: %.elf
 	@$(CROSS)strip --strip-debug $< -o $@.new && mv $@.new $@
@@ -160,5 +175,5 @@ $(HOST_TESTS): %: %.o $(patsubst %.c,$(OUT)/%.o,$(wildcard tests/host/support.c)
 	$(call step,LINK) $(HOST_CC) $(HOST_TEST_FLAGS) $^ -o $@
 
 USER_OBJECTS := $(call user_objects,$(USER_SOURCES) $(TEST_PROGRAM_SOURCES) $(TEST_LIBRARY_SOURCES))
--include $(wildcard $(KERNEL_OBJECTS:.o=.d) $(USER_OBJECTS:.o=.d) $(OUT)/obj/mm/policy/*.d \
+-include $(wildcard $(KERNEL_OBJECTS:.o=.d) $(USER_OBJECTS:.o=.d) $(KERNEL_OUT)/obj/mm/policy/*.d \
                     $(OUT)/tests/host/*.d)

@@ -52,18 +52,23 @@ def build_folder(debug: bool = False) -> Path:
     return workspace() / BUILD / ("debug" if debug else "")
 
 
-def make(*arguments: str, debug: bool = False) -> None:
+def kernel_folder(flavor: str) -> Path:
+    """The Makefile's KERNEL_OUT."""
+    return build_folder() / ("" if flavor == "release" else flavor)
+
+
+def make(*arguments: str, flavor: str = "release") -> None:
     """Brings targets up to date; VARIABLE=VALUE words may be among them.
 
     The compiler's warnings go to standard error, and its errors into the exception.
     """
     jobs = len(os.sched_getaffinity(0))
     command = [find_tool("make"), "--silent", f"--jobs={jobs}", "--output-sync", f"BUILD={BUILD}",
-               f"FLAVOR={'debug' if debug else 'release'}", *arguments]
+               f"FLAVOR={flavor}", *arguments]
     outer_make = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES")
     environment = {name: value for name, value in os.environ.items() if name not in outer_make}
     with locked(build_folder()):
-        if sys.stderr.isatty() and not (build_folder(debug) / "obj").exists():
+        if sys.stderr.isatty() and not (kernel_folder(flavor) / "obj").exists():
             note("building; later runs will start at once")
         done = subprocess.run(command, cwd=workspace(), env=environment, stdin=subprocess.DEVNULL,
                               stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, errors="replace")
@@ -91,10 +96,11 @@ def resolve_policy(policy: str) -> tuple[str, str]:
     return name, name
 
 
-def build_guest(policy: str, debug: bool = False) -> Guest:
+def build_guest(policy: str, debug: bool = False, inlined: bool = False) -> Guest:
     """Builds what is stale of the kernel with this policy, the user programs and GRUB."""
     variable, name = resolve_policy(policy)
-    make("guest", f"POLICY={variable}", debug=debug)
-    out = build_folder(debug)
-    return Guest(out / f"kernel/{name}.boot", out / f"kernel/{name}.elf", out / "bin",
-                 out / "user", build_folder() / "grub.img")
+    flavor = "debug" if debug else "inlined" if inlined else "release"
+    make("guest", f"POLICY={variable}", flavor=flavor)
+    kernels, out = kernel_folder(flavor) / "kernel", build_folder(debug)
+    return Guest(kernels / f"{name}.boot", kernels / f"{name}.elf", out / "bin", out / "user",
+                 build_folder() / "grub.img")

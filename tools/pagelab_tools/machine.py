@@ -60,7 +60,8 @@ def run(options: RunOptions, hooks: Hooks | None = None) -> Result:
     if options.stats is not None:
         check_output_path(options.stats)
     settings = options.kernel_settings() | ({"console": "1"} if hooks.console else {})
-    guest = hooks.guest or build.build_guest(options.chosen_policy(), hooks.debug)
+    guest = hooks.guest or build.build_guest(options.chosen_policy(), hooks.debug,
+                                             options.inlined or options.tuned)
     tree = contents.gather(options, settings, guest, hooks.files)
 
     with image.prepared(tree, options.swap, guest.grub, options.disk) as disk:

@@ -35,6 +35,7 @@ class RunOptions:
     load_control: bool = False
     tuned: bool = False
     one_core: bool = False
+    inlined: bool = False
     settings: dict[str, str] = field(default_factory=dict)  # --set
     mem: int = 32 * MIB
     swap: int = 256 * MIB
@@ -187,6 +188,8 @@ ARGUMENTS = {
     "tuned": option("--tuned", "the fastest general policy and switches", action="store_true"),
     "one_core": option("--one-core", "keep QEMU on one host core, which makes each disk request "
                        "quicker; --tuned does too", action="store_true"),
+    "inlined": option("--inlined", "a kernel optimised across files, which is quicker but slower "
+                      "to link; --tuned does too", action="store_true"),
     "settings": option("--set", "a kernel setting, repeatable; --set help=1 lists them",
                        metavar="KEY=VALUE", type=parse_setting, action="append"),
     "mem": option("--mem", "RAM (default: 32M)", metavar="SIZE", type=parse_mem),

@@ -56,7 +56,7 @@ def core_of_its_own() -> Iterator[list[str]]:
                 claim.bind(f"\0pagelab-core-{core}")
             except OSError:
                 continue
-            yield [find_tool("taskset"), "--cpu-list", str(core)]
+            yield [find_tool("chrt"), "--batch", "0", find_tool("taskset"), "--cpu-list", str(core)]
             return
         yield []
 

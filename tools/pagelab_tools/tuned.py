@@ -1,6 +1,6 @@
 """What --tuned stands for: one policy and one set of switches for all workloads.
 
-It also implies --one-core. Options given beside --tuned override these.
+It also implies --one-core and --inlined. Options given beside --tuned override these.
 docs/performance.md says what each is worth.
 """
 
@@ -19,5 +19,5 @@ SETTINGS: dict[str, str] = {
     "write_ahead": "32",
     "file_readahead": "64",
     "junk": "0",
-    "hz": "100",
+    "hz": "20",
 }
