@@ -15,6 +15,7 @@
 #include "mm/prefetcher.h"
 #include "mm/prezero.h"
 #include "mm/reclaim.h"
+#include "mm/rmap.h"
 #include "mm/sabotage.h"
 #include "mm/slab.h"
 #include "mm/swap.h"
@@ -134,6 +135,7 @@ void mm_stop(void)
     pageout_drain();
     check_if_enabled();
     allocation_stop();
+    rmap_shrink();
     leaks_count();
 }
 

@@ -33,19 +33,24 @@ static inline pte_t *page_table_find(struct page_directory *directory, vaddr_t a
 /* Moves `*address` to the first entry below `end` that is not empty, and gives that; or NULL. */
 pte_t *page_table_search(struct page_directory *directory, vaddr_t *address, vaddr_t end);
 
-/* The same, with no call in the usual case. Calls are what is slow under emulation. */
-static inline pte_t *page_table_next(struct page_directory *directory, vaddr_t *address,
+/* The same, from the entry after `pte`, which is that of `*address`. The usual case makes no call,
+ * since calls are what is slow under emulation. */
+static inline pte_t *page_table_next(struct page_directory *directory, pte_t *pte, vaddr_t *address,
                                      vaddr_t end)
 {
-    pte_t *pte = *address < end ? page_table_find(directory, *address) : NULL;
-    return pte && !pte_is_empty(*pte) ? pte : page_table_search(directory, address, end);
+    *address += PAGE_SIZE;
+    if (*address < end && *address % TABLE_SPAN != 0 && !pte_is_empty(pte[1]))
+        return pte + 1;
+    return page_table_search(directory, address, end);
 }
 
-/* Declares `pte` and its address `at`, and visits each entry of [start, end) that is not empty. */
+/* Declares `pte` and its address `at`, and visits each entry of [start, end) that is not empty. The
+ * body must not free the table. */
 // NOLINTBEGIN(bugprone-macro-parentheses): `pte` and `at` are names to declare
 #define page_table_for_each(pte, at, directory, start, end)                                        \
-    for (vaddr_t at = (start), at##_once = 1; at##_once; at##_once = 0)                            \
-        for (pte_t * pte; (pte = page_table_next(directory, &at, end)); at += PAGE_SIZE)
+    for (vaddr_t at = (start), at##_end = (end), at##_once = 1; at##_once; at##_once = 0)          \
+        for (pte_t *pte = page_table_search(directory, &at, at##_end); pte;                        \
+             pte = page_table_next(directory, pte, &at, at##_end))
 // NOLINTEND(bugprone-macro-parentheses)
 
 /* Makes a zeroed page the table for an address. */

@@ -9,6 +9,7 @@
 #include "mm/page_io.h"
 #include "mm/pageout.h"
 #include "mm/prezero.h"
+#include "mm/rmap.h"
 #include "mm/slab.h"
 #include "mm/swap_space.h"
 #include "mm/wired.h"
@@ -43,7 +44,10 @@ bool reclaim_evict_one(void)
 /* No help if it is --frames that has been reached. */
 static bool shrink_slabs(void)
 {
-    return buddy_free_pages() <= KERNEL_RESERVE_PAGES && slab_shrink() > 0;
+    if (buddy_free_pages() > KERNEL_RESERVE_PAGES)
+        return false;
+    rmap_shrink();
+    return slab_shrink() > 0;
 }
 
 /* Local replacement: a pool at its quota gives up a page of its own. */

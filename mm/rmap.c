@@ -6,6 +6,8 @@
 #include "mm/swap.h"
 
 static struct slab_cache mapping_cache = SLAB_CACHE("mapping", struct mapping);
+/* Fork and exit take and give back a record for every page, so freed ones wait here for reuse. */
+static struct mapping *recycled;
 
 static uint32_t presence(const struct frame *frame)
 {
@@ -27,9 +29,21 @@ static void inherit_bits(struct frame *frame, uint32_t bits)
 
 bool rmap_reserve(struct space *space)
 {
-    if (!space->spare_mapping)
-        space->spare_mapping = slab_alloc(&mapping_cache);
+    if (space->spare_mapping)
+        return true;
+    space->spare_mapping = recycled ? recycled : slab_alloc(&mapping_cache);
+    if (recycled)
+        recycled = recycled->next;
     return space->spare_mapping != NULL;
+}
+
+void rmap_shrink(void)
+{
+    while (recycled) {
+        struct mapping *mapping = recycled;
+        recycled = mapping->next;
+        slab_free(mapping);
+    }
 }
 
 void rmap_add(struct frame *frame, struct space *space, vaddr_t address, pte_t *pte, uint32_t flags)
@@ -47,7 +61,8 @@ static inline void unlink_mapping(struct frame *frame, struct mapping **link, pt
     struct mapping *mapping = *link;
     inherit_bits(frame, replace(mapping, entry).bits);
     *link = mapping->next;
-    slab_free(mapping);
+    mapping->next = recycled;
+    recycled = mapping;
 }
 
 void rmap_remove(struct frame *frame, struct space *space, vaddr_t address)

@@ -8,6 +8,8 @@
 
 /* Sets aside the memory for the space's next rmap_add. False if there is none. */
 bool rmap_reserve(struct space *space);
+/* Gives the records that are kept for reuse back to their slabs. */
+void rmap_shrink(void);
 /* Points an entry at the frame, present or parked as the frame requires, with these other flags. */
 void rmap_add(struct frame *frame, struct space *space, vaddr_t address, pte_t *pte,
               uint32_t flags);
