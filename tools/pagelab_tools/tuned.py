@@ -10,6 +10,7 @@ SETTINGS: dict[str, str] = {
     "load_control": "1",
     "prefetch": "readahead",
     "readahead_max": "255",
+    "readahead_down": "1",
     "modified_list": "64",
     "cluster": "1",
     "free_pool": "1",
