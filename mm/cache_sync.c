@@ -21,8 +21,8 @@ static void wait_for_writes(const struct backing *backing)
     }
 }
 
-/* For one backing, or for every file if NULL. False if some page could not be written. */
-static bool write_back(const struct backing *backing)
+/* For one backing, or for every file if NULL. */
+static void write_back(const struct backing *backing)
 {
     task_may_sleep();
     wait_for_writes(backing); /* a write under way may have missed the latest stores */
@@ -32,11 +32,6 @@ static bool write_back(const struct backing *backing)
             pageout_clean(frame);
     }
     wait_for_writes(backing);
-
-    for (uint32_t number = 0; number < frame_table.count; number++)
-        if (frame_numbered(number)->unwritable && belongs_to(frame_numbered(number), backing))
-            return false;
-    return true;
 }
 
 void cache_write_back(struct backing *backing)
@@ -59,7 +54,11 @@ int cache_sync(struct backing *backing)
 
 int cache_sync_all(void)
 {
-    return write_back(NULL) ? 0 : -EIO;
+    write_back(NULL);
+    for (uint32_t number = 0; number < frame_table.count; number++)
+        if (frame_numbered(number)->unwritable && belongs_to(frame_numbered(number), NULL))
+            return -EIO;
+    return 0;
 }
 
 int cache_drop_all(void)

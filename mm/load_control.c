@@ -20,8 +20,7 @@
 #include "mm/swap_space.h"
 #include "mm/wired.h"
 
-/* With no rivals there is nothing to decide, and frequent interrupts slow an emulator's disk. */
-enum { REVIEW_US = 5000, REVIEW_ALONE_US = 50000 };
+enum { REVIEW_US = 5000 };
 /* A turn must be long beside the time it takes to swap a process out and another in. */
 enum { TURN_MIN_US = 50000, TURN_US_PER_FRAME = 60, TURN_DISK_COMMANDS = 200 };
 
@@ -170,8 +169,9 @@ static void review(struct timer *timer)
     evictions_seen = pageout_evictions();
 
     struct load load = measure_load(now);
+    /* With no rivals there is nothing to decide, so no need to interrupt between ticks. */
     bool alone = load.processes <= 1 && !load.next_in;
-    timer_start(timer, now + (alone ? REVIEW_ALONE_US : REVIEW_US), review);
+    timer_start(timer, now + (alone ? MAX(REVIEW_US, clock_tick_us()) : REVIEW_US), review);
     if (load.next_in && may_return(load.next_in, &load, now)) {
         resume(load.next_in, &load, now);
         under_pressure = true;

@@ -25,7 +25,7 @@ MODES = [*({"alloc": alloc} for alloc in ALLOCATIONS), {"tuned": True}]
 PREFETCHERS = ["none", "obl", "sl", "readahead"]
 SWITCHES = {"take_back": "1", "modified_list": "4", "cluster": "1", "free_pool": "1",
             "idle_clean": "1", "prezero": "8", "fault_around": "7", "file_readahead": "16",
-            "read_around": "5", "write_ahead": "6"}
+            "read_around": "5", "write_ahead": "6", "hz": "50"}
 
 
 def stress(dice, size):
@@ -80,13 +80,14 @@ class Soak:
 
     def __init__(self, runs):
         self.runs, self.totals, self.lock = runs, Counter(), threading.Lock()
-        self.guests = {policy: build.build_guest(policy) for policy in {run.policy for run in runs}}
+        self.guests = {(policy, tuned): build.build_guest(policy, inlined=tuned)
+                       for policy, tuned in {(run.policy, run.tuned) for run in runs}}
         self.left = Counter(run.policy for run in runs)
         self.started = time.monotonic()
 
     def do(self, options):
         damage = []
-        hooks = machine.Hooks(guest=self.guests[options.policy],
+        hooks = machine.Hooks(guest=self.guests[options.policy, options.tuned],
                               after_halt=lambda disk: damage.append(disk.file_system.problems()))
         result = machine.run(options, hooks)
         with self.lock:

@@ -63,6 +63,8 @@ def test_the_switches_add_up_to_tuned():
     tuned = RunOptions(tuned=True, policy="fifo", settings={"prezero": "9"})
     rebuilt = switches.options_for(switches.switches_of(tuned))
     assert (rebuilt.chosen_policy(), rebuilt.kernel_settings()) == ("fifo", tuned.kernel_settings())
+    assert rebuilt.one_core and rebuilt.inlined and not rebuilt.tuned
+    assert switches.options_for({}) == RunOptions()
 
 
 def test_a_job_is_timed_on_the_kernel():

@@ -31,8 +31,9 @@ def test_old_processor_is_refused(boot):
     ("pointer", "write to 0x0000f000, which is not mapped", ["write_through", "run_system"]),
     ("stack", "kernel stack overflow", ["recurse", "run_system"]),
 ])
-def test_panic_report(boot, crash, cause, functions):
-    report = boot("true", settings={"crash": crash}, status=125).stderr.decode()
+@pytest.mark.parametrize("tuned", [False, True])
+def test_panic_report(boot, crash, cause, functions, tuned):
+    report = boot("true", settings={"crash": crash}, tuned=tuned, status=125).stderr.decode()
     assert re.search(f"panic: .*{cause}", report)
     assert re.search("eip=c01[0-9a-f]{5} ", report)
     assert re.search(".*".join(["backtrace:", *functions]), report, re.DOTALL)
@@ -61,6 +62,13 @@ def test_programs_cannot_upset_the_processor_state(boot):
 
 def test_linux_treats_the_processor_state_alike(on_host):
     assert on_host("cpu_state").stdout == b"ok\n"
+
+
+@pytest.mark.parametrize("load_control", [False, True])
+def test_a_slow_timer_interrupts_a_lone_process_seldom(boot, load_control):
+    counters = boot("sleep", 0.3, settings={"hz": 20}, load_control=load_control).counters
+    assert counters["uptime_ms"] >= 300
+    assert 0 < counters["timer_interrupts"] <= counters["uptime_ms"] / 20  # 1 in 50, and deadlines
 
 
 def test_clock_keeps_the_hosts_time(boot):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from pagelab_tools import qemu, tuned
+from pagelab_tools import build, qemu, tuned
 from pagelab_tools.cli import command_names
 from pagelab_tools.host import SOURCE_ROOT
 from pagelab_tools.options import RunOptions
@@ -157,6 +157,31 @@ def test_outside_policy_is_rebuilt_when_its_content_changes(pagelab, tmp_path):
     os.utime(policy, ns=(written, written))
     errors = pagelab("run", "--policy", policy, "true", status=125).stderr.decode()
     assert f"{policy.name}:1" in errors and "a slip of the pen" in errors
+
+
+def test_an_inlined_kernel_counts_as_the_plain_one_does(boot, tmp_path):
+    policy = tmp_path / "mine.c"
+    policy.write_text((SOURCE_ROOT / "mm/policy/fifo.c").read_text())
+    plain, inlined = (boot("workload", "sequential", "--pages", 400, "--rounds", 2, frames=256,
+                           policy=str(policy), inlined=flag).counters for flag in (False, True))
+    names = ("faults", "evictions", "swap_in", "swap_out")
+    assert [inlined[name] for name in names] == [plain[name] for name in names]
+    assert plain["swap_in"] > 0
+
+
+def test_an_inlined_kernel_is_linked_once(tmp_path):
+    policy = tmp_path / "mine.c"
+    policy.write_text((SOURCE_ROOT / "mm/policy/fifo.c").read_text())
+    dates = {build.build_guest(str(policy), inlined=True).kernel.stat().st_mtime_ns
+             for _ in range(2)}
+    assert len(dates) == 1
+
+
+def test_one_core_works_where_scheduling_classes_are_forbidden(monkeypatch, tmp_path):
+    (tmp_path / "chrt").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "chrt").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    assert qemu.without_preemption.__wrapped__() == ()
 
 
 def test_shell_runs_piped_input_to_its_end(pagelab):

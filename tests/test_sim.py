@@ -222,9 +222,11 @@ def test_readahead_crosses_resident_pages():
     assert row["faults"] < len(hot) + 100
 
 
-def test_readahead_leaves_random_faults_alone():
+@pytest.mark.parametrize("down", [0, 1])
+def test_readahead_leaves_random_faults_alone(down):
     generator = random.Random(5)
-    [row] = simulate([generator.randrange(8192) for _ in range(30000)], "lru", [4096], "readahead")
+    [row] = simulate([generator.randrange(8192) for _ in range(30000)], "lru", [4096], "readahead",
+                     readahead_down=down)
     assert row["reads"] < 1.005 * row["faults"]
 
 
@@ -232,6 +234,26 @@ def test_readahead_shrinks_when_its_pages_go_unused():
     ends = [1, 2, 3, 8, 11, 13, 14]  # each is the first page past the window before it
     loaded = [len(step["loaded"]) - 1 for step in steps(ends, "lru", 1000, "readahead")]
     assert loaded == [0, 0, 4, 2, 1, 0, 0]
+
+
+def test_readahead_follows_descents_only_when_asked():
+    descent = list(range(5000, 1000, -1))
+    [plain] = simulate(descent, "lru", [2048], "readahead")
+    [down] = simulate(descent, "lru", [2048], "readahead", readahead_down=1)
+    [up] = simulate(descent[::-1], "lru", [2048], "readahead")
+    assert plain["faults"] == len(descent) and counts(down) == counts(up)
+
+
+def test_readahead_follows_both_directions_at_once():
+    string = [page for n in range(4000) for page in (n, 20000 - n)]
+    [row] = simulate(string, "lru", [2048], "readahead", readahead_down=1)
+    assert row["faults"] < 2 * (4000 / 64 + 10) and row["prefetch_wasted"] == 0
+
+
+@pytest.mark.parametrize("top", [2, 3, 7, 100])
+def test_readahead_stops_at_page_zero(top):
+    [row] = simulate(list(range(top, -1, -1)), "lru", [2048], "readahead", readahead_down=1)
+    assert row["reads"] == top + 1
 
 
 def test_prefetcher_parameters_do_not_clash():

@@ -37,11 +37,16 @@ uint64_t clock_wall_us(void)
     return (uint64_t)hardware.seconds_since_1970 * US_PER_SECOND + clock_now_us();
 }
 
+uint32_t clock_tick_us(void)
+{
+    return US_PER_SECOND / ticks_per_second;
+}
+
 static void plan_next_interrupt(void)
 {
     const struct timer *first = list_first(&timers, struct timer, link);
     uint64_t now = clock_now_us();
-    uint32_t tick_us = US_PER_SECOND / ticks_per_second;
+    uint32_t tick_us = clock_tick_us();
     bool early = first && first->deadline_us < now + tick_us;
     if (early)
         hardware.set_interrupt((uint32_t)(MAX(first->deadline_us, now + 1) - now), false);

@@ -9,6 +9,8 @@
 uint64_t clock_now_us(void);
 /* Microseconds since 1970. */
 uint64_t clock_wall_us(void);
+/* The longest time between two timer interrupts. */
+uint32_t clock_tick_us(void);
 
 /* Zeroed memory is a stopped timer. */
 struct timer {

@@ -1,6 +1,7 @@
 """Starts QEMU, and makes sure that it ends."""
 
 import contextlib
+import functools
 import os
 import random
 import socket
@@ -41,6 +42,17 @@ def base_command(mem: int, drive: str) -> list[str]:
             "rerror=report,werror=report"]
 
 
+@functools.cache
+def without_preemption() -> tuple[str, ...]:
+    """Words to put before a command, so that a thread that it wakes waits for the waker to sleep.
+
+    On one core that nearly halves the thread switches of a disk request. Some sandboxes forbid it.
+    """
+    words = ("--batch", "0")
+    allowed = run_tool("chrt", *words, "true", check=False).returncode == 0
+    return (find_tool("chrt"), *words) if allowed else ()
+
+
 @contextlib.contextmanager
 def core_of_its_own() -> Iterator[list[str]]:
     """Words to put before a command, which keep it on a core that no other run has taken.
@@ -56,7 +68,7 @@ def core_of_its_own() -> Iterator[list[str]]:
                 claim.bind(f"\0pagelab-core-{core}")
             except OSError:
                 continue
-            yield [find_tool("chrt"), "--batch", "0", find_tool("taskset"), "--cpu-list", str(core)]
+            yield [*without_preemption(), find_tool("taskset"), "--cpu-list", str(core)]
             return
         yield []
 

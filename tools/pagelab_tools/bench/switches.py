@@ -2,25 +2,31 @@
 
 from functools import partial
 
-from ..options import DEFAULT_POLICY, RunOptions
+from ..options import ARGUMENTS, DEFAULT_POLICY, RunOptions
 from .session import Session, format_ratio, format_time, print_table
 from .timing import time_job
 
+HOST_FLAGS = ("one_core", "inlined")  # fields of RunOptions that --tuned implies
+
 
 def switches_of(options: RunOptions) -> dict[str, str]:
-    """The kernel settings, and the policy as one more."""
+    """The kernel settings, with the policy and the host's flags as more of them."""
     policy = options.chosen_policy()
-    return ({} if policy == DEFAULT_POLICY else {"policy": policy}) | options.kernel_settings()
+    flags = {name: "1" for name in HOST_FLAGS if options.tuned or getattr(options, name)}
+    return (({} if policy == DEFAULT_POLICY else {"policy": policy}) | options.kernel_settings()
+            | flags)
 
 
 def options_for(switches: dict[str, str]) -> RunOptions:
-    return RunOptions(policy=switches.get("policy"), one_core=True,
-                      settings={key: value for key, value in switches.items() if key != "policy"})
+    settings = {key: value for key, value in switches.items() if key not in ("policy", *HOST_FLAGS)}
+    return RunOptions(policy=switches.get("policy"), one_core="one_core" in switches,
+                      inlined="inlined" in switches, settings=settings)
 
 
 def run(session: Session) -> None:
     tuned = switches_of(session.tuned)
-    names = {key: f"{key}={value}" for key, value in tuned.items()}
+    names = {key: ARGUMENTS[key][0] if key in HOST_FLAGS else f"{key}={value}"
+             for key, value in tuned.items()}
     variants: dict[str, dict[str, str]] = {"plain": {}, "tuned": tuned}
     for key, name in names.items():
         variants[f"only {name}"] = {key: tuned[key]}
