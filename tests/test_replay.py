@@ -67,6 +67,14 @@ def test_replay_equals_sim_with_prefetching(prefetch, policy):
     check_against_sim(plan(policy, [1, 3, 40], prefetch, **BUSY_SETTINGS), scattered(2, 360))
 
 
+@pytest.mark.parametrize("lowest", [0, 5, 3000, (1 << 63) - 100])
+def test_replay_equals_sim_on_descents(lowest):
+    """Scans run down to the lowest page, and into a gap from both of its ends."""
+    pages = [*range(90, -1, -1), *range(200), *range(900, 800, -1), *range(60, -1, -1)] * 2
+    check_against_sim(plan("clock", [20, 150], "readahead", readahead_down=1),
+                      [str(lowest + page) for page in pages])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("prefetch", ["none", *PAIRS])
 @pytest.mark.parametrize("policy", build.policy_names())
@@ -77,6 +85,7 @@ def test_replay_equals_sim_in_every_combination(policy, prefetch):
 def test_gaps_shrink_but_neighbours_stay():
     assert replayer.lay_out([900, 5, 6, 8], reach=1) == ([6, 0, 1, 3], 9)
     assert replayer.lay_out([900, 5, 6, 8], reach=0) == ([3, 0, 1, 2], 4)
+    assert replayer.lay_out([900, 5, 6, 8], reach=1, both_ways=True) == ([11, 4, 5, 7], 15)
 
 
 def test_command_with_an_outside_policy(pagelab, tmp_path):

@@ -19,7 +19,8 @@ enum {
     CAPACITY_DIVISOR = 16, /* a window fills at most this part of memory */
 };
 
-#define MIRROR (1ull << 63)
+#define MIRROR (UINT64_MAX - 2 * MAX_SKIP) /* where page 0 appears: a window beyond it still fits  \
+                                            */
 
 static uint32_t max_window = 64, follow_descents;
 
@@ -119,13 +120,12 @@ static bool follow(struct tracker *tracker, page_number_t real_page, uint64_t fa
     if (!stream)
         return false;
     uint32_t limit = MIN(max_window, DIVIDE_ROUND_UP(prefetch_capacity(), CAPACITY_DIVISOR));
-    if (tracker->mirrored)
-        limit = MIN(limit, real_page); /* nothing lies below page 0 */
     uint32_t window = next_window(tracker, stream);
     window = MIN(window, limit);
     *stream =
         (struct run){.end = page + 1 + window, .last_fault = window ? fault : 0, .window = window};
-    for (page_number_t ahead = page + 1; ahead < stream->end; ahead++)
+    page_number_t end = tracker->mirrored ? MIN(stream->end, MIRROR + 1) : stream->end;
+    for (page_number_t ahead = page + 1; ahead < end; ahead++)
         stream->loaded += prefetch_load(view(tracker, ahead));
     return true;
 }

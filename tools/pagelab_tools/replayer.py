@@ -20,15 +20,16 @@ REACH = {"none": 0, "fdpa": 0, "dpmin": 0, "obl": 1, "sl": 1}
 MAX_REACH = 255
 
 
-def lay_out(numbers: list[int], reach: int) -> tuple[list[int], int]:
+def lay_out(numbers: list[int], reach: int, both_ways: bool = False) -> tuple[list[int], int]:
     """Gives each page a place in the arena, and returns the places and the arena's size.
 
     Pages keep their order and their distances, except that a gap too wide for a prefetcher to cross
-    shrinks to the least that is still too wide.
+    shrinks to the least that is still too wide. One that looks `both_ways` enters a gap from either
+    end, and also the one between page 0 and the lowest page.
     """
-    widest = reach + 2 if reach else 1
+    widest = reach * (2 if both_ways else 1) + 2 if reach else 1
     places: dict[int, int] = {}
-    place, previous = 0, min(numbers)
+    place, previous = 0, 0 if both_ways else min(numbers)
     for number in sorted(numbers):
         place += min(number - previous, widest)
         places[number], previous = place, number
@@ -43,7 +44,7 @@ def guest_input(plan: Plan, string: PageString) -> tuple[bytes, int]:
     if string.words > MAX_WORDS or string.pages > MAX_ARENA_PAGES:
         raise too_large
     reach = REACH.get(plan.prefetcher.name, min(MAX_REACH, max(plan.frames)))
-    places, arena = lay_out(string.read_page_numbers(), reach)
+    places, arena = lay_out(string.read_page_numbers(), reach, "readahead_down" in plan.settings)
     if arena > MAX_ARENA_PAGES:
         raise too_large
     header = struct.pack("<IIII", arena, string.pages, string.words, string.references)
