@@ -71,6 +71,11 @@ def test_a_slow_timer_interrupts_a_lone_process_seldom(boot, load_control):
     assert 0 < counters["timer_interrupts"] <= counters["uptime_ms"] / 20  # 1 in 50, and deadlines
 
 
+@pytest.mark.parametrize("hz, alarm_us", [(1000, 900), (20, 45000)])
+def test_restarting_a_timer_does_not_escape_preemption(boot, hz, alarm_us):
+    assert boot("timer_hog", alarm_us, settings={"hz": hz}).stdout == b"ok\n"
+
+
 def test_clock_keeps_the_hosts_time(boot):
     """Each reading by the guest lies between our request for it and its arrival, however slow."""
     reader, writer = os.pipe()

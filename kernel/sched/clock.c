@@ -13,6 +13,7 @@ static struct clock_hardware hardware;
 static uint64_t cycles_at_boot;
 static uint32_t us_per_cycle;                  /* in units of 2^-32 */
 static struct list timers = LIST_INIT(timers); /* soonest first */
+static uint64_t interrupt_due_us;              /* at the latest */
 static uint32_t repeating_us;                  /* 0 while one early interrupt is awaited */
 
 static uint32_t ticks_per_second = 1000;
@@ -42,17 +43,27 @@ uint32_t clock_tick_us(void)
     return US_PER_SECOND / ticks_per_second;
 }
 
+/* Never later than was planned, or restarting a timer again and again would stop the ticks. */
+static void interrupt_by(uint64_t deadline_us)
+{
+    if (deadline_us >= interrupt_due_us)
+        return;
+    uint64_t now = clock_now_us();
+    hardware.set_interrupt(deadline_us > now ? (uint32_t)(deadline_us - now) : 1, false);
+    interrupt_due_us = deadline_us;
+    repeating_us = 0;
+}
+
 static void plan_next_interrupt(void)
 {
     const struct timer *first = list_first(&timers, struct timer, link);
-    uint64_t now = clock_now_us();
-    uint32_t tick_us = clock_tick_us();
-    bool early = first && first->deadline_us < now + tick_us;
-    if (early)
-        hardware.set_interrupt((uint32_t)(MAX(first->deadline_us, now + 1) - now), false);
-    else if (repeating_us != tick_us)
-        hardware.set_interrupt(tick_us, true);
-    repeating_us = early ? 0 : tick_us;
+    interrupt_due_us = clock_now_us() + clock_tick_us();
+    if (first && first->deadline_us < interrupt_due_us) {
+        interrupt_by(first->deadline_us);
+    } else if (repeating_us != clock_tick_us()) {
+        repeating_us = clock_tick_us();
+        hardware.set_interrupt(repeating_us, true);
+    }
 }
 
 void clock_init(struct clock_hardware found)
@@ -89,8 +100,7 @@ void timer_start(struct timer *timer, uint64_t deadline_us, void (*expired)(stru
     while (later != &timers && container_of(later, struct timer, link)->deadline_us <= deadline_us)
         later = later->next;
     list_insert_before(later, &timer->link);
-    if (timers.next == &timer->link)
-        plan_next_interrupt();
+    interrupt_by(deadline_us);
 }
 
 void timer_stop(struct timer *timer)

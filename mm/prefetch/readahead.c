@@ -19,8 +19,8 @@ enum {
     CAPACITY_DIVISOR = 16, /* a window fills at most this part of memory */
 };
 
-#define MIRROR (UINT64_MAX - 2 * MAX_SKIP) /* where page 0 appears: a window beyond it still fits  \
-                                            */
+/* Where page 0 appears in the mirror, with room for a window beyond it. */
+#define MIRROR (UINT64_MAX - 2ull * MAX_SKIP)
 
 static uint32_t max_window = 64, follow_descents;
 
