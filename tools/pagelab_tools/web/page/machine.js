@@ -15,7 +15,8 @@ const VGA_MEMORY = 1 << 21;
 
 /**
  * @typedef {{emulator: WebAssembly.Module, bios: ArrayBuffer, vgaBios: ArrayBuffer,
- *            disk: ArrayBuffer}} Parts
+ *            disk: ArrayBuffer, memory?: number, prepare?: (disk: Disk) => void}} Parts
+ * `prepare` may change the disk before the boot, and keep it to read afterwards.
  *
  * @typedef {object} Listener
  * @property {(byte: number) => void} onOutput from the serial port
@@ -38,11 +39,13 @@ export class Machine {
     this.slices = 0; // of time, that the processor has been given
     const disk = new Disk(parts.disk, config.diskSize);
     disk.set(config.scriptOffset, new TextEncoder().encode(script));
+    parts.prepare?.(disk);
     clock.start();
     this.emulator = new V86({
       wasm_fn: async (imports) => (await WebAssembly.instantiate(parts.emulator, imports)).exports,
       bios: { buffer: parts.bios }, vga_bios: { buffer: parts.vgaBios }, hda: disk,
-      memory_size: config.memory, vga_memory_size: VGA_MEMORY, net_device: { type: "none" },
+      memory_size: parts.memory ?? config.memory, vga_memory_size: VGA_MEMORY,
+      net_device: { type: "none" },
       fastboot: true, disable_keyboard: true, disable_mouse: true, disable_speaker: true,
     });
     this.emulator.add_listener("serial0-output-byte", listener.onOutput);
@@ -140,6 +143,10 @@ export class Machine {
 
   get stackPointer() {
     return this.cpu.reg32[ESP] >>> 0;
+  }
+
+  get framePointer() {
+    return this.cpu.reg32[EBP] >>> 0;
   }
 
   get instructionPointer() {

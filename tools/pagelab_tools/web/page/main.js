@@ -15,7 +15,7 @@ const SHELL = { id: "shell", title: "Shell",
                       "Choose a story above, or type help in the terminal." };
 
 /** @type {import("web/session.js").Page} */
-let page;
+export let page;
 /** @type {Session | undefined} */
 export let session;
 let booting = Promise.resolve();
@@ -59,6 +59,34 @@ function openStory() {
   for (const button of element("stories").querySelectorAll("button"))
     button.setAttribute("aria-pressed", button.value === story.id);
   boot();
+}
+
+/** Ends the session, so that the editor can run a machine of its own. */
+export function stop() {
+  booting = booting.catch(showFailure).then(async () => {
+    await session?.end();
+    session = undefined;
+  });
+  return booting;
+}
+
+/** Boots a kernel that the editor has put on the disk, and keeps it among the policies. */
+export function bootOwnPolicy(name, path, layout) {
+  const policy = element("policy");
+  if (!(name in page.layouts)) {
+    config.kernels.push([name, path]);
+    append(policy, "option", name).value = name;
+  }
+  page.layouts[name] = layout;
+  policy.value = policy.dataset.preferred = name;
+  boot();
+}
+
+/** Tells a story that has no button here: that of the editor's program. */
+export function bootOwnStory(story) {
+  if (!stories.includes(story)) stories.push(story);
+  if (location.hash === `#${story.id}`) boot();
+  else location.hash = story.id;
 }
 
 function connectStories() {
