@@ -1,8 +1,5 @@
 /* The devices that command-line programs expect, with Linux's device numbers. */
-#include "kernel/fs/devices.h"
-#include "kernel/fs/file_table.h"
 #include "kernel/fs/streams.h"
-#include "kernel/fs/virtual.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/publish.h"
 #include "kernel/lib/random.h"
@@ -72,31 +69,25 @@ static const struct file_ops zero_ops = {
     .read = read_zeros, .write = discard, .seekable = true, .maps_as_anonymous = true};
 static const struct file_ops full_ops = {.read = read_zeros, .write = refuse, .seekable = true};
 static const struct file_ops random_ops = {.read = read_random, .write = discard, .seekable = true};
-static const struct file_ops alias_ops;
 
-int devices_aliased_descriptor(const struct file *file)
+static void print_descriptors(struct text *text, int number)
 {
-    return file->ops == &alias_ops ? virtual_number(file->node) : -1;
-}
-
-static int next_descriptor(int from)
-{
-    return from < DESCRIPTORS_MAX ? from : -1;
+    text_print(text, "/proc/self/fd");
 }
 
 static void print_stdin(struct text *text, int number)
 {
-    text_print(text, "fd/0");
+    text_print(text, "/proc/self/fd/0");
 }
 
 static void print_stdout(struct text *text, int number)
 {
-    text_print(text, "fd/1");
+    text_print(text, "/proc/self/fd/1");
 }
 
 static void print_stderr(struct text *text, int number)
 {
-    text_print(text, "fd/2");
+    text_print(text, "/proc/self/fd/2");
 }
 
 PUBLISH(devices, {"/dev/null", PUBLISHED_DEVICE, .ops = &null_ops, .device = 0x103},
@@ -108,5 +99,4 @@ PUBLISH(devices, {"/dev/null", PUBLISHED_DEVICE, .ops = &null_ops, .device = 0x1
         {"/dev/stdin", PUBLISHED_LINK, .print = print_stdin},
         {"/dev/stdout", PUBLISHED_LINK, .print = print_stdout},
         {"/dev/stderr", PUBLISHED_LINK, .print = print_stderr},
-        {"/dev/fd", .kind = PUBLISHED_DIRECTORY},
-        {"/dev/fd/#", PUBLISHED_DEVICE, .ops = &alias_ops, .next_number = next_descriptor});
+        {"/dev/fd", PUBLISHED_LINK, .print = print_descriptors});

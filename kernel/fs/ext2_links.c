@@ -59,8 +59,6 @@ int links_fill_and_name(struct inode *directory, const char *name, const char *t
 int ext2_link(struct node *directory, const char *name, struct node *node)
 {
     struct inode *inode = inode_of(node);
-    if (inode->disk.links == 0)
-        return -ENOENT;
     if (inode->disk.links >= EXT2_LINKS_MAX)
         return -EMLINK;
     mutex_lock(&ext2.lock);

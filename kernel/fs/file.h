@@ -35,7 +35,7 @@ typedef int transfer_t(struct file *file, vaddr_t buffer, uint32_t size, uint64_
 
 /* Any function may be left out. */
 struct file_ops {
-    /* Lets a device refuse to be opened. */
+    /* Called when it is opened through a path. A device may refuse. */
     int (*open)(struct file *file);
     transfer_t *read, *write;
     /* What would not block now. Never sleeps. Without it, a file is always ready. */
@@ -53,7 +53,7 @@ struct file {
     unsigned users;
     unsigned flags;
     bool may_own_locks;
-    struct node *node; /* NULL for a pipe or a standard stream */
+    struct node *node; /* NULL for a pipe or a stream, unless a path opened it */
     void *state;       /* belongs to `ops` */
     uint64_t position;
     struct mutex position_lock;

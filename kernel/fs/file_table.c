@@ -1,6 +1,5 @@
 /* Descriptor tables. */
 #include "kernel/fs/file_table.h"
-#include "kernel/fs/devices.h"
 #include "kernel/fs/lock.h"
 #include "kernel/fs/open.h"
 #include "kernel/fs/streams.h"
@@ -92,14 +91,6 @@ int file_table_open(struct file_table *table, struct node *start, const char *pa
     int error = file_open(start, path, flags, permissions & ~table->umask, &file);
     if (error)
         return error;
-
-    int original = devices_aliased_descriptor(file);
-    if (original >= 0) {
-        file_release(file);
-        if (!table->files[original])
-            return -ENOENT;
-        file = file_retain(table->files[original]);
-    }
     file_table_set(table, descriptor, file, flags & O_CLOEXEC);
     return descriptor;
 }

@@ -3,6 +3,7 @@
  *     file_table   a process's descriptors and working directory
  *     open         from a path to an open file
  *     file         something open: a disk file, a pipe, a device, a generated text
+ *     file_link    the way back to one, through /proc/PID/fd
  *     lock         locks on files
  *     path, names  from a path to a node; making and removing names
  *     node         whatever has a name, on the disk (ext2_*), in memory (shm), or in /dev, /proc

@@ -71,8 +71,10 @@ static int add_link(const struct walk *walk, struct node *node)
     int error = check_new_name(walk, MODE_REGULAR);
     if (error)
         return error;
-    if (!node || node->ops != walk->directory->ops)
+    if (!node || node->ops != walk->directory->ops || (!node->parent && node != root_node))
         return -EXDEV;
+    if (node_status(node).links == 0)
+        return -ENOENT;
     return node->type == MODE_DIRECTORY ? -EPERM
                                         : node->ops->link(walk->directory, walk->name, node);
 }

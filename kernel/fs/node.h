@@ -66,6 +66,8 @@ struct node_ops {
     int (*next_entry)(struct node *directory, uint64_t *position, struct directory_entry *entry);
     /* Stores as much of the target as fits, with no NUL, and returns its whole length. */
     int (*read_link)(struct node *link, char *buffer, uint32_t size);
+    /* Optional. For a link that leads straight to a node, gives that retained; for others, NULL. */
+    int (*follow)(struct node *link, struct node **result);
     /* Fills in a zeroed structure. */
     void (*status)(struct node *node, struct node_status *status);
     /* Sets the `ops` of a new file. Not for directories or links. */
@@ -95,7 +97,7 @@ struct node {
     const struct node_ops *ops;
     unsigned users;
     uint32_t type;
-    struct node *parent; /* NULL for the root */
+    struct node *parent; /* NULL for the root, and for what never had a name */
     char *name;          /* from kmalloc; one of them, if the file has several */
 };
 

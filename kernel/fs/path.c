@@ -76,10 +76,8 @@ static int step(struct walk *walk)
 }
 
 /* Puts the link's target before the remainder, and moves the walk to where that begins. */
-static int follow_link(struct remainder *rest, struct walk *walk)
+static int splice_target(struct remainder *rest, struct walk *walk)
 {
-    if (++rest->links_followed > LINKS_FOLLOWED_MAX)
-        return -ELOOP;
     if (!rest->page && !(rest->page = kernel_page_alloc()))
         return -ENOMEM;
     size_t size = strlen(rest->text) + 1;
@@ -99,6 +97,20 @@ static int follow_link(struct remainder *rest, struct walk *walk)
     return 0;
 }
 
+/* Returns 1 if the link has led straight to a node, with no text to walk on the way. */
+static int follow_link(struct remainder *rest, struct walk *walk)
+{
+    if (++rest->links_followed > LINKS_FOLLOWED_MAX)
+        return -ELOOP;
+    struct node *link = walk->node, *target = NULL;
+    int error = link->ops->follow ? link->ops->follow(link, &target) : 0;
+    if (!target)
+        return error ? error : splice_target(rest, walk);
+    walk->node = target;
+    node_release(link);
+    return 1;
+}
+
 static int walk_remainder(struct remainder *rest, enum last_link last_link, struct walk *walk)
 {
     for (;;) {
@@ -110,13 +122,13 @@ static int walk_remainder(struct remainder *rest, enum last_link last_link, stru
             return error == -ENOENT && last ? 0 : error;
 
         bool must_be_directory = walk->ends_in_slash && last_link != LINK_NEVER;
-        if (walk->node->type == MODE_LINK &&
-            (!last || last_link == LINK_FOLLOW || must_be_directory))
-            error = follow_link(rest, walk);
-        else if (last)
+        bool follows = walk->node->type == MODE_LINK &&
+                       (!last || last_link == LINK_FOLLOW || must_be_directory);
+        int arrived = follows ? follow_link(rest, walk) : 1;
+        if (arrived < 0)
+            return arrived;
+        if (arrived && last)
             return must_be_directory && walk->node->type != MODE_DIRECTORY ? -ENOTDIR : 0;
-        if (error)
-            return error;
     }
 }
 

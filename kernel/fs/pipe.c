@@ -23,9 +23,9 @@ enum {
 
 struct pipe {
     char *pages[PIPE_PAGES_MAX];
-    uint32_t capacity;    /* in bytes */
-    uint32_t start, used; /* the bytes waiting to be read */
-    bool has_reader, has_writer;
+    uint32_t capacity;                /* in bytes */
+    uint32_t start, used;             /* the bytes waiting to be read */
+    uint32_t files, readers, writers; /* that are open on it */
     uint32_t number;
     struct mutex copying;
     struct wait_queue changed;
@@ -90,7 +90,7 @@ static int pipe_read(struct file *file, vaddr_t to, uint32_t size, uint64_t *pos
         mutex_unlock(&pipe->copying);
         if (count > 0)
             announce_change(pipe);
-        if (count != 0 || !pipe->has_writer)
+        if (count != 0 || pipe->writers == 0)
             return count;
         int error = wait_for_change(file);
         if (error)
@@ -104,8 +104,8 @@ static int write_some(struct file *file, vaddr_t from, uint32_t size, uint32_t n
     struct pipe *pipe = file->state;
     for (;;) {
         mutex_lock(&pipe->copying);
-        int count = pipe->has_reader ? 0 : -EPIPE;
-        if (pipe->has_reader && pipe->capacity - pipe->used >= needed)
+        int count = pipe->readers > 0 ? 0 : -EPIPE;
+        if (count == 0 && pipe->capacity - pipe->used >= needed)
             count = put_bytes(pipe, from, size);
         mutex_unlock(&pipe->copying);
         if (count > 0)
@@ -133,10 +133,13 @@ static int pipe_write(struct file *file, vaddr_t from, uint32_t size, uint64_t *
 static unsigned pipe_poll(struct file *file)
 {
     const struct pipe *pipe = file->state;
+    unsigned events = 0;
     if (file_is_readable(file))
-        return (pipe->used > 0 ? POLLIN : 0) | (pipe->has_writer ? 0 : POLLHUP);
-    return (pipe->capacity - pipe->used >= PIPE_BUF ? POLLOUT : 0) |
-           (pipe->has_reader ? 0 : POLLERR);
+        events |= (pipe->used > 0 ? POLLIN : 0) | (pipe->writers > 0 ? 0 : POLLHUP);
+    if (file_is_writable(file))
+        events |= (pipe->capacity - pipe->used >= PIPE_BUF ? POLLOUT : 0) |
+                  (pipe->readers > 0 ? 0 : POLLERR);
+    return events;
 }
 
 static void pipe_status(struct file *file, struct node_status *status)
@@ -146,15 +149,22 @@ static void pipe_status(struct file *file, struct node_status *status)
     status->number = pipe->number;
 }
 
+static int pipe_open(struct file *file)
+{
+    struct pipe *pipe = file->state;
+    pipe->files++;
+    pipe->readers += file_is_readable(file);
+    pipe->writers += file_is_writable(file);
+    return 0;
+}
+
 static void pipe_close(struct file *file)
 {
     struct pipe *pipe = file->state;
-    if (file_is_readable(file))
-        pipe->has_reader = false;
-    else
-        pipe->has_writer = false;
+    pipe->readers -= file_is_readable(file);
+    pipe->writers -= file_is_writable(file);
     announce_change(pipe);
-    if (pipe->has_reader || pipe->has_writer)
+    if (--pipe->files > 0)
         return;
     for (size_t i = 0; i < ARRAY_LENGTH(pipe->pages); i++)
         kernel_page_free(pipe->pages[i]);
@@ -163,6 +173,7 @@ static void pipe_close(struct file *file)
 }
 
 static const struct file_ops pipe_ops = {
+    .open = pipe_open,
     .read = pipe_read,
     .write = pipe_write,
     .poll = pipe_poll,
@@ -190,14 +201,14 @@ int pipe_create(unsigned flags, struct file *ends[2])
         return error;
     }
     ends[0]->state = pipe;
-    pipe->has_reader = true;
+    pipe_open(ends[0]);
     error = file_create(&pipe_ops, flags | O_WRONLY, &ends[1]);
     if (error) {
         file_release(ends[0]);
         return error;
     }
     ends[1]->state = pipe;
-    pipe->has_writer = true;
+    pipe_open(ends[1]);
     pipe->capacity = claim_pages() * PAGE_SIZE;
     pipe->number = ++last_number;
     return 0;

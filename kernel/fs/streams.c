@@ -92,7 +92,7 @@ static int error_write(struct file *file, vaddr_t from, uint32_t size, uint64_t 
 
 static unsigned link_poll(struct file *file)
 {
-    if (file_is_writable(file))
+    if (file->ops->write)
         return POLLOUT;
     return host_link_can_read() ? POLLIN : 0;
 }

@@ -3,7 +3,8 @@
  * A file's whole text is printed every time, and only a window of it is kept. So a text of up to a
  * page is a snapshot of one moment. */
 #include "kernel/fs/virtual.h"
-#include "kernel/fs/file.h"
+#include "kernel/fs/file_link.h"
+#include "kernel/fs/file_table.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/format.h"
 #include "kernel/lib/publish.h"
@@ -17,6 +18,7 @@ struct virtual_node {
     const struct published_file *entry;
     const struct published_file *numbered; /* the last # in its path, if any... */
     int number;                            /* ...and what that stands for */
+    int outer_number;                      /* what the # before that one stands for */
 };
 
 /* The state of an open file. */
@@ -72,6 +74,22 @@ static const char *name_in(const char *directory, const struct published_file *e
     return strchr(name, '/') ? NULL : name;
 }
 
+static bool is_numbered(const struct published_file *entry)
+{
+    return entry->path[strlen(entry->path) - 1] == '#';
+}
+
+/* The lowest number from `from` on that such an entry has in this directory, or -1. */
+static int next_number(const struct node *directory, const struct published_file *entry, int from)
+{
+    if (entry->next_number)
+        return entry->next_number(from);
+    for (int descriptor = from; descriptor < DESCRIPTORS_MAX; descriptor++)
+        if (entry->file_of(virtual_number(directory), descriptor))
+            return descriptor;
+    return -1;
+}
+
 /* What `name` has in place of the pattern's #, or -1 if it does not fit the pattern. */
 static int parse_number(const char *pattern, const char *name)
 {
@@ -110,11 +128,12 @@ static int virtual_lookup(struct node *node, const char *name, struct node **res
     const char *directory = child.entry->path;
     for (child.entry = published_start; child.entry < published_end; child.entry++) {
         const char *pattern = name_in(directory, child.entry);
-        if (pattern && !child.entry->next_number && strcmp(pattern, name) == 0)
+        if (pattern && !is_numbered(child.entry) && strcmp(pattern, name) == 0)
             return make_node(child, result);
-        int number = pattern && child.entry->next_number ? parse_number(pattern, name) : -1;
-        if (number >= 0 && child.entry->next_number(number) == number) {
+        int number = pattern && is_numbered(child.entry) ? parse_number(pattern, name) : -1;
+        if (number >= 0 && next_number(node, child.entry, number) == number) {
             child.numbered = child.entry;
+            child.outer_number = child.number;
             child.number = number;
             return make_node(child, result);
         }
@@ -141,7 +160,7 @@ static int virtual_next_entry(struct node *node, uint64_t *position, struct dire
     const char *directory = virtual_of(node)->entry->path;
     const struct published_file *entry, *numbered = NULL;
     for (entry = published_start; entry < published_end; entry++) {
-        if (name_in(directory, entry) && entry->next_number)
+        if (name_in(directory, entry) && is_numbered(entry))
             numbered = entry;
         else if (name_in(directory, entry) && (uint64_t)(entry - published_start) >= *position)
             break;
@@ -155,7 +174,7 @@ static int virtual_next_entry(struct node *node, uint64_t *position, struct dire
         if (!numbered || *position >= INT32_MAX)
             return 0;
         entry = numbered;
-        number = entry->next_number(MAX((int)*position - NUMBERED_POSITION, 0));
+        number = next_number(node, entry, MAX((int)*position - NUMBERED_POSITION, 0));
         if (number < 0)
             return 0;
         const char *pattern = name_in(directory, entry);
@@ -168,8 +187,27 @@ static int virtual_next_entry(struct node *node, uint64_t *position, struct dire
     return 1;
 }
 
+/* NULL if it has been closed since the link was looked up. */
+static struct file *linked_file(const struct virtual_node *link)
+{
+    return is_numbered(link->entry) ? link->entry->file_of(link->outer_number, link->number)
+                                    : link->entry->file_of(link->number, 0);
+}
+
+static int virtual_follow(struct node *node, struct node **result)
+{
+    if (!virtual_of(node)->entry->file_of)
+        return 0;
+    struct file *file = linked_file(virtual_of(node));
+    return file ? file_link_follow(file, result) : -ENOENT;
+}
+
 static int virtual_read_link(struct node *node, char *buffer, uint32_t size)
 {
+    if (virtual_of(node)->entry->file_of) {
+        struct file *file = linked_file(virtual_of(node));
+        return file ? file_link_read(file, buffer, size) : -ENOENT;
+    }
     struct text text = {.window_size = size};
     text.window = buffer;
     generate(node, &text);
@@ -269,6 +307,7 @@ static const struct node_ops virtual_node_ops = {
     .lookup = virtual_lookup,
     .next_entry = virtual_next_entry,
     .read_link = virtual_read_link,
+    .follow = virtual_follow,
     .status = virtual_status,
     .open = virtual_open,
     .unused = virtual_unused,

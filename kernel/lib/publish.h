@@ -12,6 +12,7 @@
 
 #include "kernel/lib/text.h"
 
+struct file;
 struct file_ops;
 struct node;
 struct space;
@@ -33,6 +34,9 @@ struct published_file {
     const struct file_ops *ops;
     uint32_t device;      /* major << 8 | minor */
     struct node *mounted; /* for a directory that is the root of another file system */
+    /* For a link under /proc/# that leads to an open file: that file, or NULL. If the link's own
+     * name is #, that is a descriptor, and it needs no `next_number`. */
+    struct file *(*file_of)(int pid, int descriptor);
 
     /* For a name with #: the lowest number that exists from `from` on, or -1. */
     int (*next_number)(int from);

@@ -21,6 +21,16 @@ void text_print(struct text *text, const char *pattern, ...)
     va_end(arguments);
 }
 
+void text_append_name(struct text *text, const char *name, const char *special)
+{
+    for (; *name; name++) {
+        if (strchr(special, *name))
+            text_print(text, "\\%03o", *name);
+        else
+            text_append(text, name, 1);
+    }
+}
+
 bool text_wants_record(struct text *text, uint32_t key)
 {
     if (key < text->mark || text->length > text->window_start + text->window_size)

@@ -4,9 +4,9 @@
 #include "kernel/fs/virtual.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/publish.h"
-#include "kernel/lib/string.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/sizes.h"
+#include "mm/calls/area_range.h"
 #include "mm/calls/user_memory.h"
 #include "mm/frame.h"
 
@@ -22,21 +22,22 @@ static const char *area_name(const struct space *space, const struct area *area)
 static void print_area(struct text *text, const struct space *space, const struct area *area)
 {
     const struct backing *backing = area->backing;
-    const char *name = area_name(space, area);
     text_print(text, "%08x-%08x %c%c%c%c %08llx %s %-10u ", area->start, area->end,
                area->protection & PROT_READ ? 'r' : '-', area->protection & PROT_WRITE ? 'w' : '-',
                area->protection & PROT_EXEC ? 'x' : '-', area->flags & AREA_SHARED ? 's' : 'p',
                backing ? (uint64_t)area->first_index * PAGE_SIZE : 0,
                backing && !backing->slots ? "03:01" : "00:00", backing ? backing->id : 0);
-    text_append(text, name, strlen(name));
+    text_append_name(text, area_name(space, area), "\n");
     text_print(text, "\n");
 }
 
 static void print_maps(struct text *text, struct space *space)
 {
-    list_for_each (area, &space->areas, struct area, link)
-        if (text_wants_record(text, area->end))
-            print_area(text, space, area);
+    area_for_each (area, space, text->mark, KERNEL_BASE) {
+        if (!text_wants_record(text, area->end - 1))
+            break;
+        print_area(text, space, area);
+    }
 }
 
 static void print_bytes(struct text *text, const char *label, uint32_t bytes)
@@ -61,9 +62,9 @@ static void print_counts(struct text *text, struct page_counts counts)
 
 static void print_smaps(struct text *text, struct space *space)
 {
-    list_for_each (area, &space->areas, struct area, link) {
-        if (!text_wants_record(text, area->end))
-            continue;
+    area_for_each (area, space, text->mark, KERNEL_BASE) {
+        if (!text_wants_record(text, area->end - 1))
+            break;
         print_area(text, space, area);
         print_bytes(text, "Size:", area->end - area->start);
         print_bytes(text, "KernelPageSize:", PAGE_SIZE);

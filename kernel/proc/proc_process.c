@@ -123,12 +123,16 @@ static void print_comm(struct text *text, int pid)
         text_print(text, "%s\n", process->name);
 }
 
-static void print_exe(struct text *text, int pid)
+static struct file *program_of(int pid, int unused)
 {
     const struct process *process = process_find(pid);
-    const char *path = process && process->program ? file_backing(process->program)->name : NULL;
-    if (path)
-        text_append(text, path, strlen(path));
+    return process ? process->program : NULL;
+}
+
+static struct file *file_of_descriptor(int pid, int descriptor)
+{
+    const struct process *process = process_find(pid);
+    return process && process->files ? file_table_get(process->files, descriptor) : NULL;
 }
 
 static int lowest_pid_from(int from)
@@ -151,5 +155,8 @@ static struct space *space_of_pid(int pid)
 PUBLISH(process_files, {"/proc/self", PUBLISHED_LINK, .print = print_own_pid},
         {"/proc/#", PUBLISHED_DIRECTORY, .next_number = lowest_pid_from, .space_of = space_of_pid},
         {"/proc/#/cmdline", .print = print_cmdline}, {"/proc/#/comm", .print = print_comm},
-        {"/proc/#/exe", PUBLISHED_LINK, .print = print_exe}, {"/proc/#/stat", .print = print_stat},
-        {"/proc/#/statm", .print = print_statm}, {"/proc/#/status", .print = print_status});
+        {"/proc/#/exe", PUBLISHED_LINK, .file_of = program_of},
+        {"/proc/#/fd", .kind = PUBLISHED_DIRECTORY},
+        {"/proc/#/fd/#", PUBLISHED_LINK, .file_of = file_of_descriptor},
+        {"/proc/#/stat", .print = print_stat}, {"/proc/#/statm", .print = print_statm},
+        {"/proc/#/status", .print = print_status});
