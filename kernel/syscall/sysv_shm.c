@@ -39,14 +39,36 @@ struct sysv_segment {
     struct segment_status status;
 };
 
-static struct list segments = LIST_INIT(segments);
+/* As on Linux, the low bits of an id are an index, by which SHM_STAT walks the segments. A segment
+ * keeps its index when others go. There are more indexes than there can be segments. */
+enum { INDEXES = 32768 };
+
+static struct list segments = LIST_INIT(segments); /* by rising index */
+static uint32_t pages_promised;                    /* the sum of their sizes */
+
+static int index_of(const struct sysv_segment *segment)
+{
+    return segment->id % INDEXES;
+}
+
+static struct sysv_segment *first_from_index(int index)
+{
+    list_for_each (segment, &segments, struct sysv_segment, link)
+        if (index_of(segment) >= index)
+            return segment;
+    return NULL;
+}
+
+static struct sysv_segment *find_by_index(int index)
+{
+    struct sysv_segment *segment = first_from_index(index);
+    return segment && index_of(segment) == index ? segment : NULL;
+}
 
 static struct sysv_segment *find_by_id(int id)
 {
-    list_for_each (segment, &segments, struct sysv_segment, link)
-        if (segment->id == id)
-            return segment;
-    return NULL;
+    struct sysv_segment *segment = find_by_index(id % INDEXES);
+    return segment && segment->id == id ? segment : NULL;
 }
 
 static struct sysv_segment *find_by_backing(const struct backing *backing)
@@ -70,6 +92,7 @@ static void remove_segment(struct sysv_segment *segment)
     segment->status.key = IPC_PRIVATE;
     segment->status.mode |= SHM_DEST;
     if (status_of(segment).areas == 0) {
+        pages_promised -= backing->size / PAGE_SIZE;
         list_remove(&segment->link);
         kfree(segment);
         backing->ops->release(backing);
@@ -91,13 +114,25 @@ void sysv_shm_remove_all(void)
         remove_segment(list_first(&segments, struct sysv_segment, link));
 }
 
-static int create_segment(int key, uint32_t size, uint32_t flags)
+/* Gives it an id and its place in the list. */
+static void add_segment(struct sysv_segment *segment)
 {
     static uint32_t created;
+    do
+        segment->id = (int)(created++ & INT32_MAX);
+    while (find_by_index(index_of(segment)));
+    struct sysv_segment *next = first_from_index(index_of(segment));
+    list_insert_before(next ? &next->link : &segments, &segment->link);
+    pages_promised += segment->backing->size / PAGE_SIZE;
+}
+
+static int create_segment(int key, uint32_t size, uint32_t flags)
+{
     if (size == 0 || size > SHARED_MEMORY_SIZE_MAX || flags & SHM_HUGETLB)
         return -EINVAL;
-    if (size / PAGE_SIZE > shared_memory_usage().pages_max)
-        return -ENOMEM;
+    uint32_t pages = DIVIDE_ROUND_UP(size, PAGE_SIZE), limit = shared_memory_usage().pages_max;
+    if (pages_promised + pages > limit)
+        return pages > limit ? -ENOMEM : -ENOSPC;
     char name[sizeof "/SYSV00000000"];
     format(name, sizeof name, "/SYSV%08x", key);
     struct sysv_segment *segment = kmalloc(sizeof *segment);
@@ -108,13 +143,12 @@ static int create_segment(int key, uint32_t size, uint32_t flags)
         return error;
     }
     shared_memory_watch(segment->backing, on_detach);
-    segment->id = (int)(created++ & INT32_MAX);
     segment->status = (struct segment_status){.key = key,
                                               .mode = flags & PERMISSIONS,
                                               .size = size,
                                               .changed = node_now(),
                                               .creator_pid = current_task->pid};
-    list_push_back(&segments, &segment->link);
+    add_segment(segment);
     return segment->id;
 }
 
@@ -193,7 +227,7 @@ static int sys_shmdt(vaddr_t address)
 }
 SYSCALL(398, sys_shmdt);
 
-/* IPC_INFO and SHM_INFO. Returns the highest place in the list, for SHM_STAT. */
+/* IPC_INFO and SHM_INFO. Returns the highest index in use, for SHM_STAT. */
 static int report_totals(int command, vaddr_t buffer)
 {
     struct shared_memory_usage usage = shared_memory_usage();
@@ -212,15 +246,8 @@ static int report_totals(int command, vaddr_t buffer)
     }
     int error = command == IPC_INFO ? copy_to_user(buffer, limits, sizeof limits)
                                     : copy_to_user(buffer, &totals, sizeof totals);
-    return error ? error : MAX((int)totals.segments - 1, 0);
-}
-
-static int id_at_place(int place)
-{
-    list_for_each (segment, &segments, struct sysv_segment, link)
-        if (place-- == 0)
-            return segment->id;
-    return -1;
+    const struct sysv_segment *last = list_last(&segments, struct sysv_segment, link);
+    return error ? error : last ? index_of(last) : 0;
 }
 
 static int sys_shmctl(int id, int command, vaddr_t buffer)
@@ -231,15 +258,15 @@ static int sys_shmctl(int id, int command, vaddr_t buffer)
         return report_totals(command, buffer);
     if (command == IPC_SET && copy_from_user(&status, buffer, sizeof status) < 0)
         return -EFAULT;
-    bool by_place = command == SHM_STAT || command == SHM_STAT_ANY;
-    id = by_place ? id_at_place(id) : id;
-    struct sysv_segment *segment = find_by_id(id);
+    bool by_index = command == SHM_STAT || command == SHM_STAT_ANY;
+    struct sysv_segment *segment = by_index ? find_by_index(id % INDEXES) : find_by_id(id);
     if (!segment)
         return -EINVAL;
 
-    if (command == IPC_STAT || by_place) {
+    if (command == IPC_STAT || by_index) {
+        id = segment->id; /* the segment may go while the copy sleeps */
         status = status_of(segment);
-        return copy_to_user(buffer, &status, sizeof status) < 0 ? -EFAULT : by_place ? id : 0;
+        return copy_to_user(buffer, &status, sizeof status) < 0 ? -EFAULT : by_index ? id : 0;
     }
     if (command == IPC_SET) {
         segment->status.user = status.user;
@@ -283,9 +310,13 @@ SYSCALL(117, sys_ipc);
 
 static void print_segments(struct text *text, int unused)
 {
-    text_print(text, "       key      shmid perms       size  cpid  lpid nattch   uid   gid  cuid  "
-                     "cgid      atime      dtime      ctime        rss       swap\n");
+    if (text_wants_record(text, 0))
+        text_print(text,
+                   "       key      shmid perms       size  cpid  lpid nattch   uid   gid  cuid  "
+                   "cgid      atime      dtime      ctime        rss       swap\n");
     list_for_each (segment, &segments, struct sysv_segment, link) {
+        if (!text_wants_record(text, 1 + index_of(segment)))
+            continue;
         struct segment_status status = status_of(segment);
         uint32_t swapped =
             shared_memory_swapped_pages(segment->backing, 0, segment->backing->size / PAGE_SIZE);

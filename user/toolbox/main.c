@@ -29,6 +29,7 @@ static const struct tool {
     {"echo", tool_echo, "[-n] [WORD...]", "print the words"},
     {"false", tool_false, "", "fail"},
     {"free", tool_free, "", "memory and swap in use, in KiB"},
+    {"ipcrm", tool_ipcrm, "-a | -m ID", "remove all System V shared memory, or one segment"},
     {"kill", tool_kill, "[-SIGNAL] PID...", "send a signal, by name or number"},
     {"ls", tool_ls, "[-al] [PATH...]", "list directories"},
     {"mkdir", tool_mkdir, "DIRECTORY...", "make directories"},

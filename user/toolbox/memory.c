@@ -1,4 +1,4 @@
-/* Tools that show the whole machine's memory as it is now, from /proc. */
+/* Tools for the whole machine's memory. Most show it as it is now, from /proc. */
 #include "user/lib/options.h"
 #include "user/lib/system.h"
 #include "user/toolbox/toolbox.h"
@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/shm.h>
 
 /* In KiB. */
 static long long meminfo(const char *key)
@@ -113,4 +114,24 @@ int tool_slabinfo(int argc, char **argv)
     if (argc != 1)
         usage_error();
     return print_file("/proc/slabinfo");
+}
+
+int tool_ipcrm(int argc, char **argv)
+{
+    if (argc == 3 && strcmp(argv[1], "-m") == 0) {
+        if (shmctl((int)options_number("ID", argv[2], 0, INT32_MAX), IPC_RMID, NULL) < 0)
+            err(1, "cannot remove segment %s", argv[2]);
+        return 0;
+    }
+    if (argc != 2 || (strcmp(argv[1], "-a") != 0 && strcmp(argv[1], "--all") != 0))
+        usage_error();
+    struct shm_info totals;
+    int last = shmctl(0, SHM_INFO, (struct shmid_ds *)&totals);
+    for (int index = 0; index <= last; index++) {
+        struct shmid_ds status;
+        int id = shmctl(index, SHM_STAT, &status);
+        if (id >= 0 && shmctl(id, IPC_RMID, NULL) < 0)
+            err(1, "cannot remove segment %d", id);
+    }
+    return 0;
 }

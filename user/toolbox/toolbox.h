@@ -5,9 +5,9 @@
 /* Each is called like main. */
 typedef int tool_function(int argc, char **argv);
 
-tool_function tool_buddyinfo, tool_free, tool_slabinfo, tool_vmstat;      /* memory.c */
-tool_function tool_kill, tool_pmap, tool_ps, tool_sleep;                  /* processes.c */
-tool_function tool_cat, tool_echo, tool_ls, tool_mkdir, tool_rm, tool_wc; /* files.c */
+tool_function tool_buddyinfo, tool_free, tool_ipcrm, tool_slabinfo, tool_vmstat; /* memory.c */
+tool_function tool_kill, tool_pmap, tool_ps, tool_sleep;                         /* processes.c */
+tool_function tool_cat, tool_echo, tool_ls, tool_mkdir, tool_rm, tool_wc;        /* files.c */
 
 /* Prints how to call the running tool, and exits with status 2. */
 _Noreturn void usage_error(void);
