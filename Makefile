@@ -58,7 +58,7 @@ web: ## Write BUILD/pagelab.html, in which the kernel runs in a browser; WEB= pa
 
 screenshots: ## Retake the manual's pictures of the report and the web page
 	@tools/setup test
-	@PYTHONPATH=tools $(PYTHON) -m pagelab_tools.pictures.screenshots
+	@$(PYTHON) -m tests.screenshots
 
 figures: ## Redraw the book's plots from real runs; use an idle host
 	@tools/setup plot
@@ -82,12 +82,12 @@ test-labs: ## Grade each lab's reference, skeleton and typical mistakes
 
 soak: ## Run ten million page faults, then the slow tests; SOAK= passes options
 	@tools/setup test
-	@PYTHONPATH=tools $(PYTHON) tests/soak.py $(SOAK)
+	@$(PYTHON) -m tests.soak $(SOAK)
 	@$(PYTEST) -m slow $(TESTS)
 
 planted-bugs: ## Plant classic bugs in a copy, and see the tests catch each; BUGS= picks some
 	@tools/setup test
-	@PYTHONPATH=tools $(PYTHON) tests/planted_bugs.py $(BUGS)
+	@$(PYTHON) -m tests.planted_bugs $(BUGS)
 
 # Not every shell expands the tilde in PREFIX=~/.local.
 DESTINATION = $(DESTDIR)$(if $(filter ~/%,$(PREFIX)),$(HOME)$(PREFIX:~%=%),$(PREFIX))

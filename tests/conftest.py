@@ -13,11 +13,11 @@ from collections import Counter, defaultdict
 
 import pytest
 
-import linux_guest
-from pagelab_tools import build, linux, machine
-from pagelab_tools.errors import PagelabError
-from pagelab_tools.host import SOURCE_ROOT
-from pagelab_tools.options import RunOptions, parse_size
+from pagelab_tools.base.errors import PagelabError
+from pagelab_tools.base.host import SOURCE_ROOT
+from pagelab_tools.machine import build, machine
+from pagelab_tools.machine.options import RunOptions, parse_size
+from tests.support import linux, linux_guest
 
 TIMEOUT = 120  # seconds; generous, since only a hang should reach it
 HOOK_NAMES = {field.name for field in dataclasses.fields(machine.Hooks)}

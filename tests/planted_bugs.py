@@ -32,19 +32,19 @@ class Bug:
 
 
 def few_frames(program):
-    return f"tests/test_memory_semantics.py::test_in_few_frames[{program}]"
+    return f"tests/mm/test_memory_semantics.py::test_in_few_frames[{program}]"
 
 
 def ample_memory(program):
-    return f"tests/test_memory_semantics.py::test_with_ample_memory[{program}]"
+    return f"tests/mm/test_memory_semantics.py::test_with_ample_memory[{program}]"
 
 
 def disk_fault(test):
-    return f"tests/test_disk_faults.py::test_{test}"
+    return f"tests/mm/test_disk_faults.py::test_{test}"
 
 
-RACES = "tests/test_stress.py::test_races"
-STRESS = "tests/test_stress.py::test_stress"
+RACES = "tests/mm/test_stress.py::test_races"
+STRESS = "tests/mm/test_stress.py::test_stress"
 
 BUGS = {
     "no-invlpg": Bug(
@@ -66,12 +66,12 @@ BUGS = {
         "mm/evict.c",
         "    frame_collect_bits(victim, PTE_DIRTY);\n",
         "    frame_collect_bits(victim, PTE_DIRTY);\n    victim->dirty |= !victim->backing;\n",
-        ("tests/test_counters.py::test_in_few_frames",)),
+        ("tests/mm/test_counters.py::test_in_few_frames",)),
     "write-protect-off": Bug(
         "boot/entry.asm",
         "or eax, CR0_PAGING | CR0_WRITE_PROTECT",
         "or eax, CR0_PAGING",
-        ("tests/test_checker.py::test_write_protection_binds_the_kernel_too",)),
+        ("tests/mm/test_checker.py::test_write_protection_binds_the_kernel_too",)),
     "unpinned-during-read": Bug(
         "mm/page_io.c",
         "    frame_pin(frame);\n",
@@ -92,7 +92,7 @@ BUGS = {
         "mm/unmap.c",
         "            swap_release(pte_slot(*pte));\n",
         "",
-        ("tests/test_disk.py::test_pages_survive_the_disk",)),
+        ("tests/kernel/test_disk.py::test_pages_survive_the_disk",)),
     "parent-left-writable": Bug(
         "mm/copy_on_write.c",
         "pte->bits &= ~PTE_WRITABLE;",
@@ -142,7 +142,7 @@ BUGS = {
         "mm/alloc/buddy.c",
         "    buddy.records[page].mark = 0;\n    coalesce(page, order);",
         "    add_free_block(page, order);",
-        ("tests/test_host.py::test_on_host[buddy_test]",)),
+        ("tests/kernel/test_host.py::test_on_host[buddy_test]",)),
 }
 
 
@@ -179,7 +179,8 @@ def first_failure(tree, *tests):
     if done.returncode != 0:  # or a bug that does not compile would seem to be caught
         sys.exit(f"{done.stdout}The copy does not build.")
     done = run_in(tree, sys.executable, "-m", "pytest", "--exitfirst", "-m", "not slow", "--tb=no",
-                  *(tests or ["--numprocesses=auto", "--ignore=tests/test_planted_bugs.py"]))
+                  *(tests or ["--numprocesses=auto",
+                              "--ignore=tests/project/test_planted_bugs.py"]))
     if done.returncode == 0:
         return None
     failure = re.search(r"^FAILED (tests/.*?)(?: - .*)?$", done.stdout, re.MULTILINE)

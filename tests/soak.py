@@ -17,9 +17,12 @@ import threading
 import time
 from collections import Counter
 
-from pagelab_tools import batch, build, machine, simulator
-from pagelab_tools.errors import PagelabError
-from pagelab_tools.options import ALLOCATIONS, MIB, RunOptions, parse_nodes
+from pagelab_tools.base import batch
+from pagelab_tools.base.errors import PagelabError
+from pagelab_tools.base.host import MIB
+from pagelab_tools.machine import build, machine
+from pagelab_tools.machine.options import ALLOCATIONS, RunOptions, parse_nodes
+from pagelab_tools.sim import simulator
 
 FAULTS_WANTED = 10_000_000  # from all the policies together, at scale 1
 TIMEOUT = 300  # seconds for one boot; only a hang should reach it

@@ -6,7 +6,7 @@
  *     file_link    the way back to one, through /proc/PID/fd
  *     lock         locks on files
  *     path, names  from a path to a node; making and removing names
- *     node         whatever has a name, on the disk (ext2_*), in memory (shm), or in /dev, /proc
+ *     node         whatever has a name, on the disk (ext2/), in memory (shm), or in /dev, /proc
  * and /sys (virtual)
  *
  * The data of disk files moves only through the page cache of mm/file/cache.h.

@@ -8,7 +8,7 @@
  *     exception  faults in user code
  *     census     load averages, and limits on processor time
  *     sizes      how much memory it has, and may have
- *     proc_*     the files of /proc
+ *     procfs/    the files of /proc
  *     init       the first process
  */
 #pragma once

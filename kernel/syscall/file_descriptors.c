@@ -1,10 +1,10 @@
 /* System calls that make, copy, control and close descriptors. */
 #include "kernel/fs/pipe.h"
-#include "kernel/fs/shm.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/syscall/file_arguments.h"
 #include "kernel/syscall/file_locks.h"
+#include "kernel/syscall/shm/shm.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/calls/user_memory.h"
 

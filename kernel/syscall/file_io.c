@@ -1,10 +1,10 @@
 /* System calls on the content of files: reading, writing, seeking, truncating and syncing. */
-#include "kernel/fs/ext2.h"
+#include "kernel/fs/ext2/ext2.h"
 #include "kernel/fs/fs.h"
-#include "kernel/fs/shm.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/syscall/file_arguments.h"
+#include "kernel/syscall/shm/shm.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/calls/advice.h"
 #include "mm/calls/user_memory.h"

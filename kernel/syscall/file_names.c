@@ -1,5 +1,5 @@
 /* System calls on names and directories. Each old call is its *at form in the working directory. */
-#include "kernel/fs/ext2.h"
+#include "kernel/fs/ext2/ext2.h"
 #include "kernel/fs/names.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"

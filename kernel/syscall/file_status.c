@@ -1,5 +1,5 @@
 /* System calls that tell about files: the stat family, access and statfs. */
-#include "kernel/fs/ext2.h"
+#include "kernel/fs/ext2/ext2.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/syscall/file_arguments.h"

@@ -1,11 +1,11 @@
 /* The memory calls. These check flags and descriptors, in Linux's order; mm/ checks addresses and
  * sizes, and does the work. */
-#include "kernel/fs/shm.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/sizes.h"
 #include "kernel/sched/event.h"
+#include "kernel/syscall/shm/shm.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/calls/advice.h"
 #include "mm/calls/area_range.h"

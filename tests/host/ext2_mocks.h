@@ -2,7 +2,7 @@
  * allocators that count and can fail. Each mock checks the rules of its real counterpart. */
 #pragma once
 
-#include "kernel/fs/ext2_private.h"
+#include "kernel/fs/ext2/private.h"
 #include "kernel/fs/virtual.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"

@@ -65,7 +65,7 @@ HOST_TEST_FLAGS = $(COMMON_FLAGS) -O1 -g -fno-strict-aliasing -fsanitize=address
 DEPEND = -MMD -MP
 
 MM_FOLDERS := mm $(filter-out mm/policy,$(patsubst %/,%,$(wildcard mm/*/ mm/*/*/)))
-KERNEL_SOURCES := $(wildcard $(foreach folder,boot kernel/* drivers $(MM_FOLDERS), \
+KERNEL_SOURCES := $(wildcard $(foreach folder,boot kernel/* kernel/*/* drivers $(MM_FOLDERS), \
                                        $(folder)/*.c $(folder)/*.asm))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=$(KERNEL_OUT)/obj/%.o)
 POLICIES := $(basename $(notdir $(wildcard mm/policy/*.c)))
@@ -152,7 +152,7 @@ $(KERNELS:=.boot): %.boot: %.elf
 # GRUB's boot sector, then its core. iorw lets grub.cfg stop QEMU if the kernel does not load.
 GRUB_MODULES = biosdisk part_msdos ext2 multiboot2 boot normal iorw
 $(BUILD)/grub.img: tools/make/compile.mk
-	$(call step,GRUB) parts=$$(PYTHONPATH=tools $(PYTHON) -m pagelab_tools.grub) && \
+	$(call step,GRUB) parts=$$(PYTHONPATH=tools $(PYTHON) -m pagelab_tools.disk.grub) && \
 	    grub-mkimage -O i386-pc -d "$$parts" -p '(hd0,msdos1)/boot/grub' -o $@.core $(GRUB_MODULES) && \
 	    cat "$$parts/boot.img" $@.core >$@.new && mv $@.new $@ && rm $@.core
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import FrameType, ModuleType
 
 from . import VERSION
-from .errors import FAILED, WRONG_CALL, PagelabError, note
+from .base.errors import FAILED, WRONG_CALL, PagelabError, note
 
 
 def command_names() -> list[str]:

@@ -1,4 +1,4 @@
-/* Shows what a policy had before it when a page left, for tools/pagelab_tools/exercises/reasons.py
+/* Shows what a policy had before it when a page left, for tools/pagelab_tools/sim/reasons.py
  * to put into words. A page is [frame, page, R, D, score, references until its next use,
  * evictable], with null for what is not known or never happens. */
 #pragma once

@@ -1,4 +1,4 @@
-/* tools/pagelab_tools/exercises/opening.py has chosen and checked the steps. */
+/* tools/pagelab_tools/sim/opening.py has chosen and checked the steps. */
 #include "tools/sim/opening.h"
 #include "tools/sim/guard.h"
 #include "tools/sim/machine.h"

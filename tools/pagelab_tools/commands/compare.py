@@ -10,11 +10,13 @@ import dataclasses
 import shlex
 from pathlib import Path
 
-from .. import batch, build, comparison, planning, plots, results, simulator, subject, tables
-from ..comparison import BOUND, Comparison
-from ..errors import PagelabError, note
-from ..options import MIN_FRAMES, RunOptions
-from ..simulator import Record
+from ..base import batch, plots, tables
+from ..base.errors import PagelabError, note
+from ..machine import build
+from ..machine.options import MIN_FRAMES, RunOptions
+from ..sim import comparison, planning, results, simulator, subject
+from ..sim.comparison import BOUND, Comparison
+from ..sim.simulator import Record
 
 EXAMPLE = """
 pagelab compare --policy fifo,lru,clock --frames 20-100:10 --plot cpp.svg cpp.trace.gz

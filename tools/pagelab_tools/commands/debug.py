@@ -8,9 +8,9 @@ interrupts the machine, and `quit` ends it.
 import argparse
 from pathlib import Path
 
-from ..debugger import session
-from ..errors import PagelabError
-from ..options import RunOptions
+from ..base.errors import PagelabError
+from ..machine.options import RunOptions
+from ..views.debugger import session
 
 EXAMPLE = """
 pagelab debug --frames 32 -- workload looping --pages 64

@@ -8,11 +8,12 @@ import platform
 import subprocess
 from typing import Callable
 
-from .. import VERSION, build, machine, qemu
-from ..debugger.session import find_gdb
-from ..errors import PagelabError
-from ..host import SOURCE_ROOT, run_tool
-from ..options import DEFAULT_POLICY, RunOptions
+from .. import VERSION
+from ..base.errors import PagelabError
+from ..base.host import SOURCE_ROOT, run_tool
+from ..machine import build, machine, qemu
+from ..machine.options import DEFAULT_POLICY, RunOptions
+from ..views.debugger.session import find_gdb
 
 EXAMPLE = "pagelab doctor"
 SETUP = SOURCE_ROOT / "tools/setup"

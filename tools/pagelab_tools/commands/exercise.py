@@ -11,12 +11,13 @@ import json
 import random
 from typing import Callable, Sequence
 
-from .. import markup, planning
-from ..engine import Record
-from ..errors import PagelabError
-from ..exercises import sheet, variations
-from ..exercises.problems import KINDS, PAPER_SETTINGS, Problem, Run, Setter
-from ..options import parse_setting
+from ..base import markup
+from ..base.errors import PagelabError
+from ..course.exercises import sheet
+from ..course.exercises.problems import KINDS, PAPER_SETTINGS, Problem, Run, Setter
+from ..machine.options import parse_setting
+from ..sim import planning, variations
+from ..sim.engine import Record
 
 EXAMPLE = """
 pagelab exercise --policy lru,clock --seed 7

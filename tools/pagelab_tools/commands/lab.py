@@ -10,9 +10,10 @@ import secrets
 import shlex
 from pathlib import Path
 
-from ..batch import parse_count
-from ..labs import editions, manifest, student_tree
-from ..options import check_output_path, parse_seconds
+from ..base.batch import parse_count
+from ..base.host import check_output_path
+from ..course.labs import editions, manifest, student_tree
+from ..machine.options import parse_seconds
 
 EXAMPLE = """
 pagelab lab list

@@ -10,9 +10,10 @@ import argparse
 import dataclasses
 from typing import Sequence
 
-from .. import batch, machine, plots, tables
-from ..errors import FAILED, PagelabError
-from ..options import RunOptions
+from ..base import batch, plots, tables
+from ..base.errors import FAILED, PagelabError
+from ..machine import machine
+from ..machine.options import RunOptions
 
 EXAMPLE = """
 pagelab numa --plot numa.svg

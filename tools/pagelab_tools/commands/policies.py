@@ -8,7 +8,7 @@ import argparse
 import json
 from typing import Iterable
 
-from .. import simulator
+from ..sim import simulator
 
 EXAMPLE = """
 pagelab policies

@@ -10,12 +10,14 @@ import gzip
 import os
 from typing import Callable, Iterator
 
-from .. import batch, machine
-from ..errors import PagelabError, note
-from ..events.records import PAGE_SHIFT, RECORD, EventType, mask_of
-from ..link import descriptor_sink
-from ..options import RunOptions, check_output_path
-from ..summary import print_summary
+from ..base import batch
+from ..base.errors import PagelabError, note
+from ..base.host import check_output_path
+from ..machine import machine
+from ..machine.events.records import PAGE_SHIFT, RECORD, EventType, mask_of
+from ..machine.link import descriptor_sink
+from ..machine.options import RunOptions
+from ..machine.summary import print_summary
 
 EXAMPLE = """
 pagelab record -o ls.trace.gz -- ls /bin

@@ -6,8 +6,8 @@ page tables. They equal those of `pagelab sim`.
 
 import argparse
 
-from .. import planning, replayer, results, traces
-from ..options import parse_seconds
+from ..machine.options import parse_seconds
+from ..sim import planning, replayer, results, traces
 
 EXAMPLE = """
 pagelab replay --policy fifo,lru,opt --frames 3,4 --refs '1 2 3 4 1 2 5 1 2 3 4 5'

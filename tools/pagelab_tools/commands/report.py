@@ -10,15 +10,18 @@ import argparse
 import dataclasses
 import os
 
-from .. import batch, machine, planning, simulator, subject
-from ..errors import PagelabError, note
-from ..events import log, watch
-from ..exercises import variations
-from ..link import descriptor_sink
-from ..options import RunOptions, check_output_path
-from ..report import document, steps
-from ..report.document import Report
-from ..summary import print_summary
+from ..base import batch
+from ..base.errors import PagelabError, note
+from ..base.host import check_output_path
+from ..machine import machine
+from ..machine.events import log
+from ..machine.link import descriptor_sink
+from ..machine.options import RunOptions
+from ..machine.summary import print_summary
+from ..sim import planning, simulator, subject, variations
+from ..views.narration import watch
+from ..views.report import document, steps
+from ..views.report.document import Report
 
 EXAMPLE = """
 pagelab report --frames 256 -- thrash --processes 3 --pages 100 --touches 5000

@@ -6,12 +6,12 @@ closing summary go to standard error.
 
 import argparse
 
-from .. import machine
-from ..errors import PagelabError
-from ..events import watch
-from ..link import descriptor_sink
-from ..options import RunOptions
-from ..summary import print_summary
+from ..base.errors import PagelabError
+from ..machine import machine
+from ..machine.link import descriptor_sink
+from ..machine.options import RunOptions
+from ..machine.summary import print_summary
+from ..views.narration import watch
 
 EXAMPLE = """
 pagelab run --policy fifo --mem 8M -- demo

@@ -9,12 +9,13 @@ import argparse
 import dataclasses
 from typing import Any, Sequence
 
-from .. import batch, plots, refinements, tables
-from ..errors import note
-from ..options import RunOptions
-from ..segments import drawing, runs, workload
-from ..segments.runs import Run
-from ..segments.workload import PAGE, Workload
+from ..base import batch, plots, tables
+from ..base.errors import note
+from ..machine import refinements
+from ..machine.options import RunOptions
+from ..views.segments import drawing, runs, workload
+from ..views.segments.runs import Run
+from ..views.segments.workload import PAGE, Workload
 
 EXAMPLE = """
 pagelab segments --plot segments.svg

@@ -12,11 +12,11 @@ import termios
 from pathlib import Path
 from typing import Iterator
 
-from .. import busybox, machine
-from ..errors import note
-from ..link import descriptor_sink
-from ..options import RunOptions
-from ..summary import print_summary
+from ..base.errors import note
+from ..machine import busybox, machine
+from ..machine.link import descriptor_sink
+from ..machine.options import RunOptions
+from ..machine.summary import print_summary
 
 EXAMPLE = """
 pagelab shell --mem 8M --disk work.img

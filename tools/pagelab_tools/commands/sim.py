@@ -7,9 +7,10 @@ import argparse
 import itertools
 import json
 
-from .. import markup, planning, results, simulator, step_table, tables, traces
-from ..engine import Record
-from ..errors import PagelabError
+from ..base import markup, tables
+from ..base.errors import PagelabError
+from ..sim import planning, results, simulator, step_table, traces
+from ..sim.engine import Record
 
 EXAMPLE = """
 pagelab sim --policy fifo,lru,opt --frames 3,4 --refs '1 2 3 4 1 2 5 1 2 3 4 5'
@@ -67,7 +68,8 @@ def run(args: argparse.Namespace) -> int:
     if with_steps and args.csv:
         raise PagelabError("--steps prints a table, or JSON lines with --json, but not CSV")
     if args.plot:
-        from .. import comparison, plots  # only now: they take as long to load as a short run
+        from ..base import plots  # only now: they take as long to load as a short run
+        from ..sim import comparison
         plots.check_available()
     plan = planning.plan_from_args(args)
     with planning.read_trace(plan, args) as string:

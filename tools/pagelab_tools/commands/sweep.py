@@ -9,9 +9,10 @@ import argparse
 import dataclasses
 from typing import Callable, Sequence
 
-from .. import batch, plots, tables, thrashing
-from ..options import RunOptions, parse_seconds
-from ..thrashing import Point, Workload
+from ..base import batch, plots, tables
+from ..machine import thrashing
+from ..machine.options import RunOptions, parse_seconds
+from ..machine.thrashing import Point, Workload
 
 EXAMPLE = """
 pagelab sweep --plot thrashing.svg

@@ -6,10 +6,12 @@ network the first time. With a program, the page opens by running that.
 
 import argparse
 
-from .. import build, simulator
-from ..errors import PagelabError, note
-from ..options import ARGUMENTS, RunOptions, check_output_path, parse_frames
-from ..web.document import MAX_FRAMES, USUAL_FRAMES, USUAL_POLICIES, render
+from ..base.errors import PagelabError, note
+from ..base.host import check_output_path
+from ..machine import build
+from ..machine.options import ARGUMENTS, RunOptions, parse_frames
+from ..sim import simulator
+from ..views.web.document import MAX_FRAMES, USUAL_FRAMES, USUAL_POLICIES, render
 
 EXAMPLE = """
 pagelab web -o pagelab.html

@@ -1,0 +1,1 @@
+"""Tests of the book, the exercises and the labs."""

@@ -1,0 +1,1 @@
+"""Tests of the tools' machine layer: the launcher."""

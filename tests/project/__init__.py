@@ -1,0 +1,1 @@
+"""Tests of the project as a whole: its shape, its build and its installation."""

@@ -1,0 +1,1 @@
+"""Tests of the simulator, its trace readers and `replay`."""

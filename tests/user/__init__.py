@@ -1,0 +1,1 @@
+"""Tests of user/: the shell and the workloads."""

@@ -1,0 +1,1 @@
+"""Tests of the narration, the report, the web page and the debugger."""

@@ -1,0 +1,136 @@
+"""--explain and the event log."""
+
+import argparse
+import gzip
+import re
+import struct
+from collections import Counter
+
+import pytest
+
+from pagelab_tools.base.errors import PagelabError
+from pagelab_tools.base.host import SOURCE_ROOT
+from pagelab_tools.machine.events import log, records
+from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind
+from pagelab_tools.machine.options import RunOptions
+from pagelab_tools.views.narration import explain
+from pagelab_tools.views.report import document
+
+LOOP = ("workload", "looping", "--pages", 48, "--rounds", 2)
+
+
+def named(pid, name):
+    return [Event(0, Type.NAME, start, pid,
+                  *struct.unpack("<III", name[start:start + 12].ljust(12, b"\0")))
+            for start in range(0, len(name), 12)]
+
+
+STORY = [
+    *named(2, b"sort"),
+    Event(1500, Type.FAULT, FaultKind.SWAP, 2, 0x08049123, 7, records.FAULT_WAS_MAJOR),
+    Event(1600, Type.FORK, 0, 3, value=2),
+    Event(1700, Type.COPY, 0, 3, 0xbffff000, 9, 8),
+    Event(1800, Type.FAULT, FaultKind.COW, 3, 0xbffffffc, 9, records.FAULT_WAS_WRITE),
+    *named(3, b"a-rather-long-name\x1b"),
+    Event(1900, Type.VICTIM, 0, 2, 0x08049000, 7, records.BIT_DIRTY),
+    Event(2000, Type.WRITE, records.STORE_SWAP, 2, 0x08049000, 7, 41),
+    Event(2100, Type.SUSPEND, 0, 3, value=12),
+    Event(2200, 99, 0, 2),
+]
+
+
+def explained(*arguments):
+    parser, output = argparse.ArgumentParser(), bytearray()
+    explain.add_arguments(parser)
+    wanted = explain.filter_from(parser.parse_args(arguments))
+    explain.Narrator(wanted, output.extend).receive(records.encode(STORY))
+    return [" ".join(line.split()) for line in output.decode().splitlines()]
+
+
+def test_numbers_match_the_kernel_header():
+    header = (SOURCE_ROOT / "kernel/abi/event.h").read_text()
+    numbers = {name: int(number) for name, number in re.findall(r"\b([A-Z_]+) = (\d+)", header)}
+    assert numbers.pop("EVENT_FORMAT_VERSION") == records.FORMAT_VERSION
+    ours = vars(records) | {f"EVENT_{kind.name}": kind for kind in Type} | {
+        f"FAULT_{kind.name}": kind for kind in FaultKind}
+    assert {name: ours.get(name) for name in numbers} == numbers
+
+
+def test_each_event_gets_its_line():
+    assert explained("--explain") == [
+        "1.500 ms sort[2] fault read at 0x08049123: page on swap, read into frame 7",
+        "1.700 ms sort[3] copy page 0xbffff000 is copied from frame 8 to frame 9",
+        "1.800 ms sort[3] fault write at 0xbffffffc: shared page, now has its own copy in frame 9",
+        "1.900 ms sort[2] victim page 0x08049000 leaves frame 7 (R=0 D=1): chosen by the policy",
+        "2.000 ms sort[2] write-back page 0x08049000 goes from frame 7 to swap slot 41",
+        "2.100 ms a-rather-long-name?[3] suspend swapped out by load control, with a working set "
+        "of 12 pages"]
+
+
+@pytest.mark.parametrize("options, times", [
+    ("--explain-kind fault", "1.500 1.800"),
+    ("--explain-kind cow,write-back", "1.800 2.000"),
+    ("--explain-process 3", "1.700 1.800 2.100"),
+    ("--explain-process sort --explain-kind copy,suspend", "1.700"),
+    ("--explain-range 0x8049fff", "1.500 1.900 2.000"),
+    ("--explain-range 0-8049000", ""),
+    ("--explain-range b0000000-c0000000", "1.700 1.800"),
+])
+def test_filters(options, times):
+    assert [line.split()[0] for line in explained(*options.split())] == times.split()
+
+
+@pytest.mark.parametrize("option, value, complaint", [
+    ("--explain-kind", "faults", b"choose from fault, victim"),
+    ("--explain-range", "heap", b"not a hexadecimal address"),
+    ("--explain-range", "2000-1000", b"END must be above START"),
+    ("--events", "/no/such/folder/log", b"there is no folder"),
+])
+def test_wrong_options(pagelab, option, value, complaint):
+    assert complaint in pagelab("run", option, value, "--", "demo", status=2).stderr
+
+
+def test_a_real_run_is_explained_and_logged_in_full(pagelab, tmp_path):
+    path = tmp_path / "log"
+    done = pagelab("run", "--frames", 32, "--events", path, "--explain", *LOOP)
+    assert done.stdout.endswith(b"verified\n")
+    summary = {name: int(count.replace(",", "")) for name, count in re.findall(
+        r"^  (faults|evictions|pages out) +([\d,]+)", done.stderr.decode(), re.MULTILINE)}
+    expected = [summary[name] for name in ("faults", "evictions", "pages out")]
+    assert min(expected) > 0
+    assert set(re.findall(r" ms  (\S*)\[", done.stderr.decode())) == {"workload"}
+    told = Counter(re.findall(r" ms  \S+ +(\S+)", done.stderr.decode()))
+    assert [told["fault"], told["victim"], told["write-back"]] == expected
+
+    stored = log.read(str(path), limit=10**6)
+    logged = Counter(event.type for event in records.decode(stored.records))
+    assert [logged[Type.FAULT], logged[Type.VICTIM], logged[Type.WRITE]] == expected
+    assert stored.command == list(map(str, LOOP))
+    assert stored.options == ["--policy", "clock", "--frames", "32"]
+    assert document.report_on_run(stored).notices == []
+
+
+def test_a_run_that_never_starts_keeps_the_old_log(pagelab, tmp_path):
+    (tmp_path / "log").write_text("earlier")
+    pagelab("run", "--policy", "nonesuch", "--events", tmp_path / "log", "--", "demo", status=2)
+    assert (tmp_path / "log").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_log_cut_short_gives_its_whole_events(tmp_path, pack):
+    content = log.header(RunOptions(command=["sort"])) + records.encode(STORY)
+    (tmp_path / "log").write_bytes(pack(content[:-5]))
+    stored = log.read(str(tmp_path / "log"), limit=100)
+    assert list(records.decode(stored.records)) == STORY[:-1]
+    assert "cut short" in document.report_on_run(stored).notices[0]
+
+
+@pytest.mark.parametrize("content, complaint", [
+    (b"pagelab-events 2\n{}\n", "version '2', and this pagelab reads version 1"),
+    (b"pagelab-events 1\n[1, 2\n", "header is damaged"),
+    (gzip.compress(log.header(RunOptions()) + records.encode(STORY), mtime=0)[:-9], "damaged gzip"),
+], ids=["version", "header", "gzip"])
+def test_a_bad_log_is_refused(tmp_path, content, complaint):
+    (tmp_path / "log").write_bytes(content)
+    with pytest.raises(PagelabError, match=complaint):
+        log.read(str(tmp_path / "log"), limit=100)

@@ -1,0 +1,1 @@
+"""Layer 1: errors, the source tree and the host, tables, markup and plots."""

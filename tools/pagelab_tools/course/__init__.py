@@ -1,0 +1,1 @@
+"""Layer 6: labs, their grading, and exercises."""

@@ -1,0 +1,1 @@
+"""`pagelab exercise`: problems that fit on paper, and their worked answers."""

@@ -1,0 +1,105 @@
+"""Runs the checks of a lab's current edition on a submission."""
+
+import textwrap
+from pathlib import Path
+from typing import Callable, Sequence
+
+from ...base import batch
+from ...base.errors import PagelabError
+from . import answers, control, policy_checks, program_checks, sandbox, student_tree, submission
+from .manifest import Check, Lab
+from .marks import NOT_COMPILING, Mark, Report
+from .workbench import Failure, Workbench, scratch_bench
+
+# Each returns the share of the points that was earned, or raises Failure.
+KINDS: dict[str, Callable[[Workbench, Check], float]] = {
+    "boot": program_checks.boot, "host": program_checks.host, "victims": policy_checks.victims,
+    "counts": policy_checks.counts, "belady": policy_checks.belady,
+    "contest": policy_checks.contest, "answer": answers.answer}
+
+
+class NoSuchCheck(PagelabError):
+    pass
+
+
+def run_check(bench: Workbench, check: Check) -> float:
+    return KINDS[check.text("kind")](bench, check)
+
+
+def hint_for(lab: Lab, check: Check, failure: str) -> str:
+    """The first that fits what went wrong. A wrong hint is worse than none."""
+    seen = " ".join([f"{check.name}:", *failure.split()])
+    return next((hint.text for hint in lab.hints if hint.when.search(seen)), check.text("hint"))
+
+
+def mark_one(bench: Workbench, check: Check) -> Mark:
+    try:
+        return Mark(check, run_check(bench, check) * check.points)
+    except policy_checks.Partial as result:
+        return Mark(check, int(result.share * check.points * 10) / 10, str(result))
+    except Failure as failure:
+        lines = [bench.tidy(str(failure))]
+    if lines[0].startswith(NOT_COMPILING):
+        return Mark(check, 0, lines[0])
+    if unwritten := [line for line in lines[0].splitlines() if "is not written yet" in line]:
+        return Mark(check, 0, unwritten[0].rpartition(": ")[2].strip() + ".")
+    if hint := hint_for(bench.lab, check, lines[0]):
+        lines.append(textwrap.fill(f"Hint: {hint}", 92))
+    if check.text("run"):
+        lines.append(f"To repeat: {program_checks.how_to_repeat(check)}")
+    return Mark(check, 0, "\n".join(lines))
+
+
+def chosen_checks(lab: Lab, only: Sequence[str]) -> list[Check]:
+    names = [check.name for check in lab.checks]
+    for name in only:
+        if name not in names:
+            raise NoSuchCheck(f"no check '{name}' in {lab.name}; choose from: {', '.join(names)}")
+    for check in lab.checks:
+        if check.text("kind") not in KINDS:
+            raise PagelabError(f"{lab.name}/lab.ini: the kind of [check {check.name}] is not one "
+                               f"of: {', '.join(KINDS)}")
+    chosen = [check for check in lab.checks if check.name in only or not only]
+    needed = {check.text("needs") for check in chosen}
+    return [check for check in lab.checks if check in chosen or check.name in needed]
+
+
+def apply_gates(marks: list[Mark]) -> list[Mark]:
+    """A check with `needs` scores only if the one that it names has passed."""
+    failed = {mark.check.name for mark in marks if not mark.passed}
+    return [Mark(mark.check, 0, f"{mark.explanation}\nIt counts once {mark.check.text('needs')} "
+                 "passes.") if mark.score and mark.check.text("needs") in failed else mark
+            for mark in marks]
+
+
+def collect(lab: Lab, folder: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """The task files, and why each that counts as untouched does."""
+    files, problems = submission.read_task_files(lab, folder)
+    for path, problem in problems.items():
+        if student_tree.is_student_copy():
+            raise PagelabError(f"cannot use {path}: {problem}")
+        files[path] = student_tree.skeletons(lab, 1)[path]
+    return files, problems
+
+
+def warnings(checks: Sequence[Check]) -> list[str]:
+    """Students who check their own work need no protection from it."""
+    has_code = any(check.text("kind") not in control.WITHOUT_CODE for check in checks)
+    if has_code and sandbox.obstacle() and not student_tree.is_student_copy():
+        return [f"Grading was unprotected: {sandbox.obstacle()}, so the submitted code could "
+                "reach the grader's files and the network."]
+    return []
+
+
+def grade(lab: Lab, folder: Path, only: Sequence[str] = (), seed: int | None = None,
+          timeout: float = 60) -> Report:
+    checks = chosen_checks(lab, only)
+    files, problems = collect(lab, folder)
+    notes = [*submission.untouched_notes(problems), *warnings(checks)]
+    if any(check.text("kind") == "answer" for check in checks) and not answers.has_key(lab):
+        notes.append("This is no grade: without the instructor's key, only the form of each answer "
+                     "was checked.")
+    with scratch_bench(lab, files, seed, timeout) as bench:
+        marks = batch.run_all(lambda check: mark_one(bench, check), checks, batch.cores())
+        control.check_set_up(bench, marks, run_check)
+    return Report(lab, notes, apply_gates(marks), problems)

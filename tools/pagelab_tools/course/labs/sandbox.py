@@ -1,0 +1,79 @@
+"""Confines students' code, and the compiler that reads it, with bubblewrap.
+
+Inside there are the system's programs and libraries, one folder of ours, and no network. Release
+1.0's grader gets a copy of this file (see release_1.py), so it imports only the standard library.
+"""
+
+import contextlib
+import functools
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Iterator, Sequence
+
+SYSTEM = ("/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/etc/alternatives",
+          "/etc/ld.so.cache")
+# Where, within those, this pagelab or another may be installed.
+HIDDEN = ("/usr/share/pagelab", "/usr/src", "/usr/local/share", "/usr/local/src",
+          str(Path(__file__).resolve()).rpartition("/tools/pagelab_tools/")[0])
+COMPILERS = ("CC", "HOST_CC", "TARGET_CC")
+VARIABLES = ("PATH", "WERROR", "ASAN_OPTIONS", *COMPILERS)
+
+
+def is_system(path: str) -> bool:
+    return any(map(Path(path).is_relative_to, SYSTEM))
+
+
+def is_visible(path: str) -> bool:
+    return is_system(path) and not any(map(Path(path).is_relative_to, HIDDEN))
+
+
+def walls() -> list[str]:
+    words = ["bwrap", "--unshare-all", "--die-with-parent", "--cap-drop", "ALL",
+             "--proc", "/proc", "--dev", "/dev", "--tmpfs", "/tmp",
+             "--clearenv", "--setenv", "LC_ALL", "C"]
+    for name in filter(os.environ.__contains__, VARIABLES):
+        words += ["--setenv", name, os.environ[name]]
+    for path in SYSTEM:
+        words += (["--symlink", os.readlink(path), path] if os.path.islink(path)
+                  else ["--ro-bind-try", path, path])
+    for path in HIDDEN:
+        if is_system(path) and os.path.isdir(path):
+            words += ["--tmpfs", path]
+    return words
+
+
+@functools.cache
+def obstacle() -> str:
+    """Why nothing can be confined on this host; empty if it can."""
+    if not shutil.which("bwrap"):
+        return "bubblewrap is not installed"
+    done = subprocess.run([*walls(), "true"], stdin=subprocess.DEVNULL, capture_output=True,
+                          errors="replace")
+    if done.returncode != 0:
+        return f"bubblewrap does not work here ({' '.join(done.stderr.split())})"
+    for word in (word for name in COMPILERS for word in os.environ.get(name, "").split()):
+        if (compiler := shutil.which(word)) and not is_visible(os.path.realpath(compiler)):
+            return f"the compiler {compiler} is outside the folders that bubblewrap is given"
+    return ""
+
+
+@contextlib.contextmanager
+def confined(command: Sequence[str], folder: Path, writable: bool) -> Iterator[list[str]]:
+    """The command, changed to run in `folder` and see nothing else of ours.
+
+    It gets a copy of each other file that it names by an absolute path.
+    """
+    if obstacle():
+        yield list(command)
+        return
+    with tempfile.TemporaryDirectory(prefix="pagelab-inputs-") as inputs:
+        words = list(command)
+        for index, word in enumerate(words):
+            if (os.path.isabs(word) and os.path.isfile(word) and not is_visible(word)
+                    and not Path(word).is_relative_to(folder)):
+                words[index] = shutil.copy(word, f"{inputs}/{index}-{os.path.basename(word)}")
+        yield [*walls(), "--bind" if writable else "--ro-bind", str(folder), str(folder),
+               "--ro-bind", inputs, inputs, "--chdir", str(folder), "--", *words]

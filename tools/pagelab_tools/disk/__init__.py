@@ -1,0 +1,1 @@
+"""Layer 2: from files and packages to a disk image."""

@@ -1,0 +1,165 @@
+"""Runs policies on a page string in the simulator of tools/sim/.
+
+    plan = simulator.plan(["fifo", "opt"], frames=[3, 4])
+    with traces.read("belady.txt") as string:
+        rows = simulator.simulate(plan, string)
+"""
+
+import contextlib
+import json
+from typing import Iterable, Iterator, Sequence
+
+from ..base import batch
+from ..base.errors import PagelabError, note
+from ..base.host import memory_file, path_of
+from . import curves, engine
+from .engine import Algorithm, Record
+from .planning import Plan, catalogue, choose_policies, plan, split_policies
+from .traces import PageString
+from .traits import Score
+from .variations import TIE_RULES
+
+__all__ = ["Algorithm", "Plan", "Record", "catalogue", "choose_policies", "plan", "split_policies"]
+
+LONG_WORK = 1_000_000  # references, over all frame counts; less is over before it could be shared
+RUNS_WORTH_A_PASS = 5
+CHECKED_FRAMES = 4  # with fewer, policies hardly differ
+MOST_EXPLAINED = 50_000  # references times frames, in a report
+
+
+def start_text(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], string: PageString,
+               *switches: str) -> Iterator[bytes]:
+    settings = made.settings_for(policy) | dict.fromkeys(switches, "1") | {
+        "--arrival-r": str(made.arrival_r_for(policy)),
+        "--ties": str(TIE_RULES.index(made.variations.ties))}
+    first = made.opening_for(policy, string)
+    with memory_file(first.encode()) as file:
+        if first.steps:
+            settings |= {"--opening": path_of(file), "--origin": str(first.origin)}
+        yield from engine.run(mode, policy, string, made.prefetcher.name, frames, settings)
+
+
+def start(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], string: PageString,
+          *switches: str) -> Iterator[Record]:
+    return engine.parsed(start_text(mode, made, policy, frames, string, *switches))
+
+
+def row_of(made: Plan, policy: Algorithm, counts: Record) -> Record:
+    """The keys are in the order of the CSV's columns, so new ones go last."""
+    row: Record = {"policy": policy.name, **counts, "prefetch": made.prefetcher.name}
+    if "resident_sum" in row:
+        row["mean_resident"] = round(row.pop("resident_sum") / row["references"], 4)
+    evictions = row.pop("evictions")
+    return row | {"hits": row["references"] - row["faults"], "evictions": evictions}
+
+
+class Progress:
+    """Shows how far the runs that go on side by side have come."""
+
+    def __init__(self, runs: int, string: PageString) -> None:
+        self._length, self._total = string.references, runs * string.references
+        self._done: dict[object, int] = {}
+
+    def take(self, task: object, record: Record, results: list[Record]) -> None:
+        """Adds a task's line to its results, unless the line only tells of progress."""
+        if "progress" not in record:
+            results.append(record)
+        self._done[task] = len(results) * self._length + record.get("progress", 0)
+        done = sum(list(self._done.values()))
+        batch.show_progress(f"{done / self._total:.0%} of {self._total:,} references")
+
+    def run_all(self, tasks: Sequence[Iterator[Record]]) -> list[list[Record]]:
+        """Reads each task's lines, using all cores."""
+        def follow(task: Iterator[Record]) -> list[Record]:
+            results: list[Record] = []
+            for record in task:
+                self.take(task, record, results)
+            return results
+
+        return batch.run_all(follow, tasks, batch.cores())
+
+
+def is_long(made: Plan, string: PageString) -> bool:
+    return len(made.frames) * string.references > LONG_WORK or len(made.frames) > batch.MAX_NUMBERS
+
+
+def counts_in_one_pass(made: Plan, policy: Algorithm, string: PageString) -> list[Record]:
+    """Nothing, if one pass cannot give what the policy's file would. A student may have edited
+    that file, so it runs too, for one count."""
+    checked = next((count for count in made.frames if count >= CHECKED_FRAMES), made.frames[-1])
+    [curve], [expected] = Progress(2, string).run_all([
+        curves.one_pass(policy, string, max(made.frames)),
+        start("run", made, policy, [checked], string)])
+    [found] = curves.counts_at(curve, [checked], string.references)
+    if expected | found != expected:
+        note(f"mm/policy/{policy.source}.c does not count as {policy.source.upper()} does, so "
+             "each frame count is run on its own")
+    elif "writes" not in found and not made.faults_only:
+        note(f"{policy.name}'s write-backs need a run for each frame count; --faults-only takes "
+             "one pass for all")
+    else:
+        return list(curves.counts_at(curve, made.frames, string.references))
+    return []
+
+
+def counts_run_by_run(made: Plan, policies: Sequence[Algorithm],
+                      string: PageString) -> dict[str, list[Record]]:
+    """The frame counts are dealt out like cards, so that the shares take about equally long."""
+    shares = max(min(len(made.frames), batch.cores()) if is_long(made, string) else 1,
+                 -(-len(made.frames) // batch.MAX_NUMBERS))
+    tasks = [(policy, made.frames[first::shares]) for policy in policies for first in range(shares)]
+    results = Progress(len(policies) * len(made.frames), string).run_all(
+        [start("run", made, policy, frames, string) for policy, frames in tasks])
+    found = {(policy.name, counts["frames"]): counts
+             for (policy, _), result in zip(tasks, results) for counts in result}
+    return {policy.name: [found[policy.name, count] for count in made.frames]
+            for policy in policies}
+
+
+def simulate(made: Plan, string: PageString) -> list[Record]:
+    """A row for each policy and frame count, in that order."""
+    many = len(made.frames) >= RUNS_WORTH_A_PASS and is_long(made, string)
+    counts = {policy.name: counts_in_one_pass(made, policy, string)
+              for policy in made.policies if many and made.has_curve(policy)}
+    counts |= counts_run_by_run(
+        made, [policy for policy in made.policies if not counts.get(policy.name)], string)
+    return [row_of(made, policy, item) for policy in made.policies for item in counts[policy.name]]
+
+
+def with_table_time(lines: Iterable[Record], origin: int) -> Iterator[Record]:
+    """For a policy whose scores are times, which it counts from its own 0."""
+    for line in lines:
+        for pair in line.get("start", line).get("scores", ()):
+            pair[1] -= origin
+        for page in line.get("candidates", ()):
+            page[4] -= origin
+        yield line
+
+
+def steps(made: Plan, policy: Algorithm, frames: int, string: PageString,
+          why: bool = False) -> Iterator[Record]:
+    """A header, a record for each reference, and the run's row."""
+    header: Record = {"format": "pagelab-steps", "version": 1, "policy": policy.name,
+                      "frames": frames}
+    lines = start("steps", made, policy, [frames], string, *["--choices"] * why)
+    origin = made.opening_for(policy, string).origin
+    if origin and made.traits_of(policy).score == Score.STAMP:
+        lines = with_table_time(lines, origin)
+    with contextlib.suppress(PagelabError):  # a broken policy is best shown on the user's string
+        if policy.takes_ticks and made.traits_of(policy).score_bits:
+            header["score_bits"] = made.traits_of(policy).score_bits
+    if why:
+        from .reasons import Narrator  # only now: every run of `sim` loads this module
+        lines = Narrator(policy, made.settings_for(policy), made.variations.ties,
+                         made.start_table(), header.get("score_bits", 0), origin).annotate(lines)
+    yield header | next(lines) if made.variations.start else header
+    for line in lines:
+        yield line if "t" in line else row_of(made, policy, line)
+
+
+def step_text(made: Plan, policy: Algorithm, frames: int, string: PageString) -> Iterator[bytes]:
+    """The steps as JSON lines. A long string's come unparsed, many at a time, and with no "why"."""
+    if string.references * frames > MOST_EXPLAINED:
+        return start_text("steps", made, policy, [frames], string, "--brief")
+    return (json.dumps(line, separators=(",", ":")).encode() + b"\n"
+            for line in steps(made, policy, frames, string, why=True))

@@ -1,0 +1,1 @@
+"""--explain: a run's events, told in sentences."""
