@@ -20,9 +20,9 @@ struct event {
 
 /* Bit N of the kernel setting `events` turns on type N. */
 enum event_type {
-    EVENT_FAULT = 0,   /* resolved. detail: enum fault_kind. value: FAULT_WAS_ bits */
-    EVENT_LOAD = 1,    /* the policy gains a page. detail: 1 if prefetched */
-    EVENT_VICTIM = 2,  /* it loses one. detail: enum victim_reason. value: BIT_ flags */
+    EVENT_FAULT = 0,   /* the page has its frame. detail: enum fault_kind. value: FAULT_ bits */
+    EVENT_LOAD = 1,    /* the policy gains a page. detail: enum load_reason */
+    EVENT_VICTIM = 2,  /* it loses one, to be evicted. detail: enum victim_reason. value: BIT_ */
     EVENT_FREE = 3,    /* it loses one that is not evicted: unmapped, locked, or its owner gone */
     EVENT_READ = 4,    /* a page's read starts. detail: enum page_store. value: slot or index */
     EVENT_WRITE = 5,   /* the same for a write-back */
@@ -30,7 +30,7 @@ enum event_type {
     EVENT_SUSPEND = 7, /* value: its working set in pages */
     EVENT_RESUME = 8,  /* value: pages read back */
     EVENT_SAMPLE = 9,  /* at a tick. address: resident pages. frame: working set. value: faults */
-    EVENT_BITS = 10,   /* R or D was seen to change. value: BIT_ flags */
+    EVENT_BITS = 10,   /* R or D was seen to change. detail: enum bits_change. value: BIT_ */
     EVENT_HAND = 11,   /* after a victim: the policy's hand is at `frame` */
     EVENT_DISK = 12,   /* a command ended. detail: 1 if a write. address: first block. frame: µs
                           it took. value: pages */
@@ -46,6 +46,29 @@ enum event_type {
     EVENT_NODE = 21,      /* the process moves from node `value` to node `detail` */
     EVENT_SEGMENT = 22,   /* detail: enum segment_change. address: its selector. frame: its base.
                              value: its size */
+    EVENT_EVICTED = 23,   /* a victim has gone, and its frame is free. Not every victim does */
+    EVENT_TICK = 24,      /* the policy's `tick` is about to run */
+    EVENT_SCORE = 25,     /* the policy's own number for the page in `frame` has changed. value:
+                             its low half. address: its high half */
+    EVENT_REFUSED = 26,   /* a fault ends in a signal. detail: enum refusal. value: FAULT_ bits */
+};
+
+enum load_reason {
+    LOAD_DEMANDED = 0,
+    LOAD_AHEAD = 1,      /* nobody has asked for it yet */
+    LOAD_TAKEN_BACK = 2, /* it was a victim, but had not yet gone */
+    LOAD_AT_START = 3,   /* it is in an exercise's starting table */
+};
+
+enum bits_change { BITS_SEEN = 0, BITS_CLEARED = 1 /* R was set, and the policy cleared it */ };
+
+enum refusal {
+    REFUSED_UNMAPPED = 1,
+    REFUSED_STACK_OVERFLOW = 2,
+    REFUSED_FORBIDDEN = 3,
+    REFUSED_PAST_END = 4,
+    REFUSED_DISK_ERROR = 5,
+    REFUSED_DISK_FULL = 6,
 };
 
 enum segment_change { SEGMENT_IN = 0, SEGMENT_OUT = 1, SEGMENT_MOVED = 2, SEGMENT_DESTROYED = 3 };
@@ -68,12 +91,19 @@ enum fault_kind {
     FAULT_SOFT = 5,  /* the page was still in its frame, on its way in or out */
 };
 
-enum { FAULT_WAS_WRITE = 1, FAULT_WAS_MAJOR = 2 /* it read from the disk */ };
+enum {
+    FAULT_WAS_WRITE = 1,
+    FAULT_WAS_MAJOR = 2,      /* it read from the disk */
+    FAULT_LEFT_READ_ONLY = 4, /* a write, which the page's entry does not allow yet */
+};
+
 enum victim_reason {
     VICTIM_CHOSEN = 0,
     VICTIM_RELEASED = 1,
     VICTIM_SUSPENDED = 2,
     VICTIM_NODE_FULL = 3,
+    VICTIM_PREFETCHER = 4,
+    VICTIM_ADVISED = 5, /* by madvise */
 };
 enum page_store { STORE_SWAP = 0, STORE_FILE = 1 };
 enum { BIT_REFERENCED = 1, BIT_DIRTY = 2 };
