@@ -100,6 +100,15 @@ def test_a_cut_that_no_longer_matches_is_refused():
         cutting.cut(source, ["arter"], "a.c")
 
 
+def test_a_hint_that_is_a_guess_says_so(tmp_path):
+    put(tmp_path, {"lab.ini": "[lab]\nformat = 1\n[check a]\ntitle = A\nkind = boot\npoints = 1\n"
+                              "[hint sure]\nwhen = leak\ntext = Free it.\n"
+                              "[hint unsure]\nwhen = crash\ntext = Pin it.\nguess = yes\n"})
+    lab = manifest.load(tmp_path / "lab.ini")
+    assert [grading.hint_for(lab, lab.checks[0], said) for said in ("a leak", "a crash")] == [
+        "Free it.", "This is only a guess. Pin it."]
+
+
 def test_wrong_calls(pagelab, tmp_path):
     put(tmp_path, {"thesis.txt": "mine"})
     assert b"left untouched" in pagelab("lab", "start", "2", tmp_path, status=2).stderr

@@ -16,6 +16,7 @@ KINDS: dict[str, Callable[[Workbench, Check], float]] = {
     "boot": program_checks.boot, "host": program_checks.host, "victims": policy_checks.victims,
     "counts": policy_checks.counts, "belady": policy_checks.belady,
     "contest": policy_checks.contest, "answer": answers.answer}
+GUESS = "This is only a guess. "
 
 
 class NoSuchCheck(PagelabError):
@@ -29,7 +30,8 @@ def run_check(bench: Workbench, check: Check) -> float:
 def hint_for(lab: Lab, check: Check, failure: str) -> str:
     """The first that fits what went wrong. A wrong hint is worse than none."""
     seen = " ".join([f"{check.name}:", *failure.split()])
-    return next((hint.text for hint in lab.hints if hint.when.search(seen)), check.text("hint"))
+    return next((GUESS * hint.is_guess + hint.text for hint in lab.hints if hint.when.search(seen)),
+                check.text("hint"))
 
 
 def mark_one(bench: Workbench, check: Check) -> Mark:

@@ -36,6 +36,7 @@ class Check:
 class Hint:
     when: re.Pattern[str]  # what a failure says
     text: str
+    is_guess: bool  # other mistakes fail in the same words
 
 
 @dataclass(frozen=True)
@@ -95,10 +96,11 @@ def read_ini(path: Path) -> configparser.ConfigParser:
 
 def read_hint(path: Path, section: configparser.SectionProxy) -> Hint:
     try:
-        return Hint(re.compile(section["when"]), " ".join(section["text"].split()))
-    except (KeyError, re.error):
+        return Hint(re.compile(section["when"]), " ".join(section["text"].split()),
+                    section.getboolean("guess", False))
+    except (KeyError, re.error, ValueError):
         raise PagelabError(f"{path}: [{section.name}] needs a text, and a regular expression as "
-                           "its `when`") from None
+                           "its `when`; its `guess` is yes or no") from None
 
 
 def load(path: Path) -> Lab:
