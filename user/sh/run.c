@@ -9,8 +9,6 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { FIRST_PRIVATE_DESCRIPTOR = 10 };
@@ -103,18 +101,6 @@ static pid_t start_command(const struct pipeline *pipeline, int index, int *inpu
         close(ends[1]);
     *input = ends[0];
     return child;
-}
-
-int wait_for(pid_t child)
-{
-    int status;
-    if (waitpid(child, &status, 0) < 0)
-        return -1;
-    if (!WIFSIGNALED(status))
-        return WEXITSTATUS(status);
-    if (WTERMSIG(status) != SIGINT && WTERMSIG(status) != SIGPIPE)
-        warnx("%s", strsignal(WTERMSIG(status)));
-    return STATUS_SIGNAL + WTERMSIG(status);
 }
 
 int run_pipeline(const struct pipeline *pipeline)

@@ -40,6 +40,7 @@ const char *parse_pipeline(const char **input, struct pipeline *pipeline);
 
 /* Runs it, waiting unless it ends in `&`, and returns its status. */
 int run_pipeline(const struct pipeline *pipeline);
+
 /* Waits for a child (-1: any) and returns its status as `$?` shows it, or -1 with errno set. */
 int wait_for(pid_t child);
 
