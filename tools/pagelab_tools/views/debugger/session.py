@@ -48,6 +48,18 @@ def find_gdb() -> str:
     return shutil.which("gdb-multiarch") or find_tool("gdb")
 
 
+def stub_arguments(socket: Path) -> list[str]:
+    address = str(socket).replace(",", ",,")
+    return ["-chardev", f"socket,id=gdb,path={address},server=on,wait=off", "-gdb", "chardev:gdb"]
+
+
+@contextlib.contextmanager
+def socket_folder() -> Iterator[Path]:
+    parent = None if len(os.fsencode(tempfile.gettempdir())) <= SOCKET_FOLDER_MAX else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="pagelab-gdb-", dir=parent) as folder:
+        yield Path(folder)
+
+
 class Session:
     """One halted machine, and the script with which a gdb attaches to it."""
 
@@ -58,12 +70,10 @@ class Session:
         self.script = folder / "attach.gdb"
         self.ended_by_gdb = False
         guest = build.build_guest(options.chosen_policy(), debug=True)
-        address = str(self.socket).replace(",", ",,")
         self.hooks = machine.Hooks(
             stdin=stdin, stdout=descriptor_sink(1), stderr=descriptor_sink(2), log=self.log,
             guest=guest, own_session=True,
-            qemu_arguments=["-S", "-chardev", f"socket,id=gdb,path={address},server=on,wait=off",
-                            "-gdb", "chardev:gdb"])
+            qemu_arguments=["-S", *stub_arguments(self.socket)])
         description = folder / "session.json"
         description.write_text(json.dumps({
             "kernel": str(guest.kernel_symbols), "socket": str(self.socket),
@@ -90,9 +100,8 @@ class Session:
 
 @contextlib.contextmanager
 def prepared(options: RunOptions, stdin: bytes, book_fault: bool = False) -> Iterator[Session]:
-    parent = None if len(os.fsencode(tempfile.gettempdir())) <= SOCKET_FOLDER_MAX else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="pagelab-gdb-", dir=parent) as folder:
-        yield Session(Path(folder), options, stdin, book_fault)
+    with socket_folder() as folder:
+        yield Session(folder, options, stdin, book_fault)
 
 
 class Gdb:
