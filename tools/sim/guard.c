@@ -50,7 +50,7 @@ bool guard_in(const char *hook)
 
 void guard_forbid_in_display(const char *function)
 {
-    if (guard.sanitized && (guard_in("next") || guard_in("hand") || guard_in("score")))
+    if (guard.strict && (guard_in("next") || guard_in("hand") || guard_in("score")))
         rule_broken("it called %s, but this hook must change nothing", function);
 }
 
@@ -80,14 +80,18 @@ static void handle(int number, void (*handler)(int))
 
 void guard_start(void)
 {
-    guard.sanitized = __asan_init != NULL;
+    guard.strict = guard.sanitized = __asan_init != NULL;
     handle(SIGABRT, on_crash);
     if (!guard.sanitized) {
         handle(SIGSEGV, on_crash);
         handle(SIGFPE, on_crash);
     }
     handle(SIGVTALRM, on_second);
-    setitimer(ITIMER_VIRTUAL, &(struct itimerval){{.tv_sec = 1}, {.tv_sec = 1}}, NULL);
+    const struct itimerval each_second = {{.tv_sec = 1}, {.tv_sec = 1}};
+    if (setitimer(ITIMER_VIRTUAL, &each_second, NULL) != 0) { /* the web page's guest lacks it */
+        handle(SIGALRM, on_second);
+        setitimer(ITIMER_REAL, &each_second, NULL);
+    }
 }
 
 const struct policy *guard_load_policy(const char *path, const char *name)

@@ -8,6 +8,7 @@ struct guard {
     const char *policy;        /* what messages call it */
     const char *volatile hook; /* NULL outside the policy */
     bool sanitized;
+    uint32_t strict; /* also check the rules that are slow to check */
 };
 
 extern struct guard guard;

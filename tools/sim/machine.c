@@ -113,7 +113,7 @@ bool machine_make_room(void)
         rule_broken("it returned a page that is not evictable; ask page_evictable first");
     guard_leave(outer);
     frame_evict(frame_of(victim));
-    if (guard.sanitized && setup.policy->next && machine.counts.reads <= WALKS_CHECKED)
+    if (guard.strict && setup.policy->next && machine.counts.reads <= WALKS_CHECKED)
         check_walk();
     return true;
 }

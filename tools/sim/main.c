@@ -29,6 +29,7 @@ static const struct setting own_settings[] = {
 static const struct setting options[] = {
     {.name = "--arrival-r", .value = &setup.arrival_r, .max = 1},
     {.name = "--ties", .value = &setup.ties, .max = TIES_FRAME},
+    {.name = "--strict", .value = &guard.strict, .max = 1},
     {.name = "--origin", .value = &setup.origin},
     {.name = "--brief", .value = &steps_options.brief, .max = 1},
     {.name = "--choices", .value = &steps_options.choices, .max = 1},

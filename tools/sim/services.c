@@ -10,7 +10,7 @@
 /* Only an outside policy pays for the full check at every call. */
 static struct frame *frame_given(const struct page *page)
 {
-    if (guard.sanitized || !page)
+    if (guard.strict || !page)
         frame_number(page, "it passed a page_ function");
     return frame_of(page);
 }
