@@ -4,7 +4,7 @@ import os
 import struct
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import Callable, Iterator, Sequence
 
 from ...base.errors import PagelabError
 from ...base.host import MIB
@@ -45,7 +45,7 @@ def used_blocks(descriptor: int) -> Iterator[tuple[int, bytes]]:
             yield number, block
 
 
-def make(options: RunOptions, kernels: Sequence[Path]) -> Disk:
+def make(options: RunOptions, kernels: Sequence[Path], put_more: Callable[[Tree], None]) -> Disk:
     guest = build.build_guest(options.chosen_policy())
     tree = contents.gather(replace(options, command=["sh"]), {}, guest, {})
     command = contents.put_own_program(tree, options, guest)
@@ -56,6 +56,7 @@ def make(options: RunOptions, kernels: Sequence[Path]) -> Disk:
         check_program(tree, command[0])
     for index, kernel in enumerate(kernels):
         tree.put_copy(kernel_path(index), kernel)
+    put_more(tree)
     tree.put_bytes("/boot/grub/grub.cfg", BLANK_SCRIPT)
     with image.prepared(tree, SWAP, guest.grub, None) as disk:
         blocks = dict(used_blocks(disk.descriptor))

@@ -3,11 +3,13 @@
 import json
 import os
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Callable
 
 from ...base.errors import FAILED, PagelabError
 from ...base.host import MIB
+from ...disk.tree import Tree
 from ...machine import build
 from ...machine.events import records
 from ...machine.options import MIN_FRAMES, RunOptions
@@ -33,6 +35,19 @@ class Kernel:
     policy: str  # as the visitor sees it
     boot: Path
     symbols: Path
+
+
+@dataclass(frozen=True)
+class Addition:
+    """What the editor brings to the page."""
+
+    put_files: Callable[[Tree], None] = lambda tree: None  # on the disk
+    symbols: dict[str, Path] = field(default_factory=dict)  # more kernels to take layouts from
+    data: dict[str, object] = field(default_factory=dict)
+    modules: dict[str, str] = field(default_factory=dict)
+    blobs: dict[str, bytes] = field(default_factory=dict)
+    markup: str = ""
+    notices: list[licences.Part] = field(default_factory=list)
 
 
 def build_kernel(policy: str) -> Kernel:
@@ -68,39 +83,52 @@ def packed(blobs: dict[str, bytes]) -> str:
                      for name, content in blobs.items())
 
 
-def render(options: RunOptions, policies: list[str]) -> bytes:
+def npm_text(path: str) -> str:
+    return (npm.installed(Path(__file__).parent) / path).read_text(encoding="utf-8")
+
+
+def emulator_module() -> str:
+    return V86_PRELUDE + npm_text("v86/build/libv86.mjs")
+
+
+def machine_data(image: disk.Disk, policies: list[str]) -> dict[str, object]:
+    """What page/machine.js needs to know. `policies` are those of the disk's kernels."""
+    return {"memory": MEMORY, "diskSize": image.size, "scriptOffset": image.script_offset,
+            "kernels": [[policy, disk.kernel_path(n)] for n, policy in enumerate(policies)]}
+
+
+def machine_blobs(image: disk.Disk, more_notices: list[licences.Part]) -> dict[str, bytes]:
+    modules = npm.installed(Path(__file__).parent)
+    notices = [*licences.gather(modules), *more_notices]
+    return {"packed-emulator": (modules / "v86/build/v86.wasm").read_bytes(),
+            "packed-bios": read_firmware("bios.bin"),
+            "packed-vga-bios": read_firmware("vgabios-isavga.bin"),
+            "packed-disk": image.blocks,
+            "packed-licences": json.dumps(list(map(asdict, notices))).encode()}
+
+
+def render(options: RunOptions, policies: list[str], more: Addition = Addition()) -> bytes:
     """`options` gives the frames, the kernel's settings, the files to add and the program."""
     settings = {"hz": HZ} | options.kernel_settings() | {"console": "1", "events": str(EVENTS)}
     stories.check_typable(options.command)
     kernels = build_kernels(policies)
-    modules = npm.installed(Path(__file__).parent)
-    image = disk.make(options, [kernel.boot for kernel in kernels])
+    image = disk.make(options, [kernel.boot for kernel in kernels], more.put_files)
     told = ([stories.of_command(image.command)] if image.command else []) + stories.STORIES
     functions = [step.function for step in fault_story.STEPS]
     sources = layout.sources_naming(functions)
-    layouts = {kernel.policy: layout.read(kernel.symbols, functions, sources) for kernel in kernels}
-
-    def text(path: str) -> str:
-        return (modules / path).read_text(encoding="utf-8")
-
-    machine = {
-        "memory": MEMORY, "diskSize": image.size, "scriptOffset": image.script_offset,
-        "kernels": [[kernel.policy, disk.kernel_path(n)] for n, kernel in enumerate(kernels)],
+    symbols = {kernel.policy: kernel.symbols for kernel in kernels} | more.symbols
+    layouts = {name: layout.read(path, functions, sources) for name, path in symbols.items()}
+    machine = machine_data(image, [kernel.policy for kernel in kernels]) | {
         "frames": options.frames or USUAL_FRAMES, "minFrames": MIN_FRAMES, "maxFrames": MAX_FRAMES,
         "settings": settings}
     return bundle.render(
         layout.PAGE,
-        {"machine": machine, "stories": list(map(asdict, told)),
+        {**more.data, "machine": machine, "stories": list(map(asdict, told)),
          "steps": [asdict(step) | {"title": step.title} for step in fault_story.STEPS]},
-        {"v86": V86_PRELUDE + text("v86/build/libv86.mjs"),
-         "xterm": text("@xterm/xterm/lib/xterm.mjs"),
-         "xterm-fit": text("@xterm/addon-fit/lib/addon-fit.mjs")},
-        terminal_style=text("@xterm/xterm/css/xterm.css"),
-        blobs=packed({
-            "packed-emulator": (modules / "v86/build/v86.wasm").read_bytes(),
-            "packed-bios": read_firmware("bios.bin"),
-            "packed-vga-bios": read_firmware("vgabios-isavga.bin"),
-            "packed-disk": image.blocks,
-            "packed-kernels": json.dumps({"layouts": layouts, "sources": sources}).encode(),
-            "packed-licences": json.dumps(list(map(asdict, licences.gather(modules)))).encode()})
+        {**more.modules, "v86": emulator_module(),
+         "xterm": npm_text("@xterm/xterm/lib/xterm.mjs"),
+         "xterm-fit": npm_text("@xterm/addon-fit/lib/addon-fit.mjs")},
+        terminal_style=npm_text("@xterm/xterm/css/xterm.css"), addition=more.markup,
+        blobs=packed(machine_blobs(image, more.notices) | more.blobs | {
+            "packed-kernels": json.dumps({"layouts": layouts, "sources": sources}).encode()})
     ).encode()

@@ -36,7 +36,7 @@ function chosenStory() {
   return stories.find((story) => story.id === id) ?? SHELL;
 }
 
-function boot() {
+export function boot() {
   const story = chosenStory();
   const choice = { policy: element("policy").value, frames: element("frame-limit").valueAsNumber,
                    story: story === SHELL ? undefined : story };
