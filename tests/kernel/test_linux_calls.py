@@ -10,7 +10,8 @@ from tests.mm.test_memory_semantics import assert_all_passed
 
 from pagelab_tools.machine import build
 
-PROGRAMS = ["shared_objects", "futexes", "files_locks", "residency", "proc_limits", "proc_pages"]
+PROGRAMS = ["shared_objects", "futexes", "files_locks", "residency", "proc_limits", "proc_pages",
+            "files_reopened"]
 MACHINES = {"ample": {}, "few frames": {"frames": 64, "settings": {"check": 200}},
             "chaos": {"frames": 64, "settings": {"chaos": 1, "check": 200}}}
 PRESSURE = ["--pressure", 128]

@@ -132,3 +132,19 @@ CASE(a_long_list_of_areas_is_whole)
             snprintf(next, sizeof next, "%08x-", (uintptr_t)FREE_ADDRESS + 2 * ++found * PAGE);
     CHECK_EQUAL(found, AREAS);
 }
+
+static bool has_line_with(const char *path, const char *text)
+{
+    FILE *file = fopen(path, "r");
+    for (char line[512]; fgets(line, sizeof line, file);)
+        if (strstr(line, text))
+            return true;
+    return false;
+}
+
+CASE(a_name_cannot_split_a_line)
+{
+    map_file(memfd_create("one\ntwo three", 0), 1, MAP_SHARED);
+    CHECK(has_line_with("/proc/self/maps", "/memfd:one\\012two three"));
+    CHECK(has_line_with("/proc/self/smaps", "/memfd:one\\012two three"));
+}

@@ -13,17 +13,33 @@ static struct statvfs room(void)
     return status;
 }
 
+static const char *name_for(unsigned number)
+{
+    static char name[16];
+    snprintf(name, sizeof name, "/%u", number);
+    return name;
+}
+
 CASE(the_number_of_objects)
 {
-    int first = shmget(IPC_PRIVATE, PAGE, 0600), last = first;
-    for (unsigned left = room().f_ffree; left > 0; left--)
-        CHECK((last = shmget(IPC_PRIVATE, PAGE, 0600)) >= 0);
+    poke(shmat(shmget(IPC_PRIVATE, PAGE, 0600), NULL, 0), 1);
+    unsigned files = room().f_ffree;
+    for (unsigned i = 0; i < files; i++)
+        CHECK(close(shm_open(name_for(i), O_CREAT | O_RDWR, 0600)) == 0);
     CHECK_FAILS(shmget(IPC_PRIVATE, PAGE, 0600), ENOSPC);
     CHECK_FAILS(shm_open("/more", O_CREAT | O_RDWR, 0600), ENOSPC);
     CHECK_FAILS(memfd_create("more", 0), ENFILE);
-    while (first < last)
-        CHECK(shmctl(first++, IPC_RMID, NULL) == 0);
-    poke(shmat(last, NULL, 0), 1);
+    for (unsigned i = 0; i < files; i++)
+        CHECK(shm_unlink(name_for(i)) == 0);
+}
+
+CASE(the_sizes_of_all_segments)
+{
+    size_t half = (room().f_blocks / 2 + 1) * PAGE;
+    int id = shmget(IPC_PRIVATE, half, 0600);
+    CHECK_FAILS(shmget(IPC_PRIVATE, half, 0600), ENOSPC);
+    CHECK(shmctl(id, IPC_RMID, NULL) == 0);
+    CHECK(shmctl(shmget(IPC_PRIVATE, half, 0600), IPC_RMID, NULL) == 0);
 }
 
 CASE(the_size_of_one)

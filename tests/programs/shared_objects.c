@@ -227,6 +227,39 @@ CASE(a_removed_segment_lasts_until_the_last_detach)
     CHECK_FAILS(shmctl(id, IPC_STAT, &status), EINVAL);
 }
 
+/* As ipcrm --all does, but sparing what is not ours. */
+CASE(a_walk_that_removes_segments_misses_none)
+{
+    int ids[6], removed = 0;
+    for (int i = 0; i < 6; i++)
+        CHECK((ids[i] = shmget(IPC_PRIVATE, PAGE, 0600)) >= 0);
+    struct shm_info totals;
+    struct shmid_ds status;
+    for (int index = 0, last = shmctl(0, SHM_INFO, (void *)&totals); index <= last; index++) {
+        id = shmctl(index, SHM_STAT, &status);
+        for (int i = 0; i < 6; i++)
+            removed += id == ids[i] && shmctl(id, IPC_RMID, NULL) == 0;
+    }
+    CHECK_EQUAL(removed, 6);
+}
+
+CASE(a_long_list_of_segments_is_whole)
+{
+    enum { SEGMENTS = 80 };
+    for (int i = 0; i < SEGMENTS; i++) {
+        id = shmget(IPC_PRIVATE, PAGE, 0600);
+        CHECK(shmat(id, NULL, 0) != MAP_FAILED && shmctl(id, IPC_RMID, NULL) == 0);
+    }
+    FILE *file = fopen("/proc/sysvipc/shm", "r");
+    int headings = 0, own = 0;
+    for (char line[256], creator[16]; fgets(line, sizeof line, file);) {
+        CHECK(sscanf(line, "%*s %*s %*s %*s %15s", creator) == 1);
+        headings += strcmp(creator, "cpid") == 0;
+        own += strtol(creator, NULL, 10) == getpid();
+    }
+    CHECK(headings == 1 && own == SEGMENTS);
+}
+
 CASE(both_ways_to_call_and_their_errors)
 {
     enum { SHMAT = 21, SHMDT = 22, SHMGET = 23 };

@@ -1,4 +1,5 @@
 /* The few file tools that a shell needs. */
+#define _FILE_OFFSET_BITS 64 /* or else a file of 2 GiB could not be listed, read or removed */
 #include "user/toolbox/toolbox.h"
 
 #include <ctype.h>
