@@ -22,6 +22,9 @@ SOURCES = $(wildcard Makefile linker.ld README.md LICENSE boot kernel mm drivers
 export PAGELAB_BUILD = $(BUILD)
 unexport POLICY CMD # exporting would expand a $$ in them
 
+# A zip archive, or a copy by way of Windows, loses the execute bits.
+$(shell test -x tools/setup -a -x $(PAGELAB) || chmod -f +x tools/setup $(PAGELAB) .ci/run)
+
 # Makes any text one word for the shell.
 quote = '$(subst ','\'',$1)'
 

@@ -1,6 +1,7 @@
 """Other compilers, other processors and broken installations, played by stand-ins on the PATH."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 from pagelab_tools.base.errors import PagelabError
 from pagelab_tools.base.host import SOURCE_ROOT, run_tool
+from pagelab_tools.course.labs import sandbox
 from pagelab_tools.disk import grub
 from pagelab_tools.machine import build
 from tests.support import linux, linux_guest
@@ -90,6 +92,51 @@ def test_doctor_names_the_step_that_fails(pagelab, stand_in, script, cause):
     stand_in("qemu-system-i386", script.format(qemu=shutil.which("qemu-system-i386")))
     _, failed, rest = pagelab("doctor", status=1).stdout.decode().partition("FAILED   boot")
     assert failed and cause in rest
+
+
+def test_doctor_warns_of_what_other_commands_need(pagelab, stand_in, tmp_path, monkeypatch):
+    stand_in("gdb-multiarch", "echo --without-expat")
+    stand_in("bwrap", "echo bwrap: setting up uid map: Permission denied >&2; exit 1")
+    (tmp_path / "file").touch()  # not even root can make a folder in it
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    _, cache, gdb, confinement, _ = pagelab("doctor").stdout.decode().split("WARNING")
+    assert "Set XDG_CACHE_HOME" in cache and "without XML" in gdb
+    assert "uid map" in confinement and "unprotected" in confinement
+
+
+@pytest.mark.parametrize("value, advice", [("1", "AppArmor"), ("0", "containers")])
+def test_the_reason_why_bubblewrap_is_denied(stand_in, tmp_path, monkeypatch, value, advice):
+    stand_in("bwrap", "exit 1")
+    monkeypatch.setattr(sandbox, "obstacle", sandbox.obstacle.__wrapped__)  # without its cache
+    monkeypatch.setattr(sandbox, "KERNEL_SETTINGS", tmp_path)
+    (tmp_path / "kernel").mkdir()
+    (tmp_path / "kernel/apparmor_restrict_unprivileged_userns").write_text(f"{value}\n")
+    assert advice in sandbox.remedy()
+
+
+def test_a_home_that_cannot_be_written_gets_a_remedy(pagelab, tmp_path, monkeypatch):
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    message = pagelab("run", "--package", "bc", "--", "true", status=125).stderr.decode()
+    assert f"cannot write in {tmp_path}/home/.cache/pagelab" in message
+    assert "Set XDG_CACHE_HOME" in message
+
+
+def test_make_restores_execute_bits_that_a_zip_has_lost(tmp_path):
+    for name in ("Makefile", "tools/setup", "tools/pagelab", "tools/make/compile.mk",
+                 "tools/make/lint.mk"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(SOURCE_ROOT / name, tmp_path / name)
+    scripts = [tmp_path / "tools/setup", tmp_path / "tools/pagelab"]
+    assert not any(os.access(script, os.X_OK) for script in scripts)
+    run_tool("make", "--dry-run", "run", cwd=tmp_path)
+    assert all(os.access(script, os.X_OK) for script in scripts)
+
+
+@pytest.mark.parametrize("target", ["sim/simulate-checked", "tests/host/list_test"])
+def test_sanitized_programs_are_not_loaded_at_random_addresses(build_target, target):
+    assert re.search(r"Type: +EXEC", run_tool("readelf", "-h", str(build_target(target))).stdout)
 
 
 @pytest.mark.parametrize("system, package", [

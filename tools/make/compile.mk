@@ -62,6 +62,9 @@ USER_FLAGS = $(COMMON_FLAGS) $(OPTIMIZE) -D_GNU_SOURCE= -fno-omit-frame-pointer 
 USER_LINK_FLAGS = $(if $(filter dynamic_%,$(@F)),-no-pie,-static)
 HOST_TEST_FLAGS = $(COMMON_FLAGS) -O1 -g -fno-strict-aliasing -fsanitize=address,undefined \
                   -fno-sanitize-recover=all
+# An older AddressSanitizer keeps its heap at a fixed address, and crashes if the program is there.
+# With vm.mmap_rnd_bits=32, a position-independent one often is.
+SANITIZED_LINK_FLAGS = -no-pie
 DEPEND = -MMD -MP
 
 MM_FOLDERS := mm $(filter-out mm/policy,$(patsubst %/,%,$(wildcard mm/*/ mm/*/*/)))
@@ -88,7 +91,8 @@ step = $(if $(V),,@printf '  %-5s %s\n' $1 $@ &&) mkdir -p $(@D) &&
 # NAME.stamp holds the text of NAME_stamp and is rewritten when that changes, so that other flags
 # or a deleted source rebuild what depends on it.
 flags_stamp = $(TARGET_CC) $(KERNEL_FLAGS) $(KERNEL_LINK_FLAGS) $(USER_FLAGS) $(USER_LINK_FLAGS) \
-              $(host_stamp) $(HOST_TEST_FLAGS) $(INLINE_FLAGS) $(value PAGING_PATH)
+              $(host_stamp) $(HOST_TEST_FLAGS) $(SANITIZED_LINK_FLAGS) $(INLINE_FLAGS) \
+              $(value PAGING_PATH)
 host_stamp = $(HOST_CC) $(COMPILER_VERSION) $(shell uname -m)
 kernel_stamp = sources: $(KERNEL_SOURCES)
 library_stamp = sources: $(USER_LIBRARY_SOURCES) $(TEST_LIBRARY_SOURCES)
@@ -195,7 +199,7 @@ $(OUT)/tests/host/%.o: tests/host/%.c $(FLAGS_STAMP)
 	$(call step,CC) $(HOST_CC) $(HOST_TEST_FLAGS) $(DEPEND) -c $< -o $@
 
 $(HOST_TESTS): %: %.o $(patsubst %.c,$(OUT)/%.o,$(wildcard tests/host/support.c))
-	$(call step,LINK) $(HOST_CC) $(HOST_TEST_FLAGS) $^ -o $@
+	$(call step,LINK) $(HOST_CC) $(HOST_TEST_FLAGS) $(SANITIZED_LINK_FLAGS) $^ -o $@
 
 # The shell for the host itself, for a test that has to talk to it while it runs.
 $(OUT)/native/sh: $(wildcard user/sh/* user/lib/*) $(FLAGS_STAMP)

@@ -32,7 +32,7 @@ $(SIM)/simulate: $(SIM_ENGINE:%.c=$(SIM)/fast/%.o)
 	$(call step,LINK) $(HOST_CC) $(SIM_FAST) -rdynamic $^ -ldl $(SIM_LINK)
 
 $(SIM)/simulate-checked: $(SIM_ENGINE:%.c=$(SIM)/checked/%.o)
-	$(call step,LINK) $(HOST_CC) $(SIM_CHECKED) -rdynamic $^ -ldl $(SIM_LINK)
+	$(call step,LINK) $(HOST_CC) $(SIM_CHECKED) $(SANITIZED_LINK_FLAGS) -rdynamic $^ -ldl $(SIM_LINK)
 
 $(SIM)/policy/%.so: mm/policy/%.c tools/sim/sim.mk $(HOST_STAMP)
 	$(call step,CC) $(HOST_CC) $(SIM_FLAGS) -O2 $(DEPEND) -MT $@ -MF $(@:.so=.d) -fPIC -shared \

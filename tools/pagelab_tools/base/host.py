@@ -15,7 +15,11 @@ MIB = 1 << 20
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "pagelab"
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if caches.startswith("~/"):
+        raise PagelabError("you have no home folder, so set XDG_CACHE_HOME to the full path of a "
+                           "folder in which pagelab can keep its downloads and builds", FAILED)
+    return Path(caches).absolute() / "pagelab"
 
 
 def find_tool(name: str) -> str:
@@ -51,8 +55,17 @@ def check_output_path(path: str) -> None:
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Creates a folder, and keeps other runs and threads out of it."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with open(folder / ".lock", "a") as lock:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = open(folder / ".lock", "a")
+    except OSError as error:
+        remedy = ("That is pagelab's cache, where it keeps downloads and builds. Set "
+                  "XDG_CACHE_HOME to a folder that you can write to."
+                  if folder.is_relative_to(cache_folder()) else
+                  "If another user built there, remove it, or set PAGELAB_BUILD to another folder.")
+        raise PagelabError(f"cannot write in {folder}: {error.strerror}.\n{remedy}",
+                           FAILED) from None
+    with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 

@@ -1,6 +1,7 @@
 """Check the installation: list versions and missing packages, then build and boot.
 
-The status is 1 if one of the steps fails. Packages for other purposes than running are optional.
+The status is 1 if one of the steps fails. What only debugging, grading or downloading needs is
+optional: trouble with it gives a warning.
 """
 
 import argparse
@@ -10,13 +11,14 @@ from typing import Callable
 
 from .. import VERSION
 from ..base.errors import PagelabError
-from ..base.host import SOURCE_ROOT, run_tool
+from ..base.host import SOURCE_ROOT, cache_folder, locked, run_tool
+from ..course.labs import sandbox
 from ..machine import build, machine, qemu
 from ..machine.options import DEFAULT_POLICY, RunOptions
 from ..views.debugger.session import find_gdb
 
 EXAMPLE = "pagelab doctor"
-SETUP = SOURCE_ROOT / "tools/setup"
+SETUP = ["bash", str(SOURCE_ROOT / "tools/setup")]  # which may have lost its execute bit
 BOOT_TIMEOUT = 120  # seconds; the host may itself be emulated
 
 # What makes each tool print its version. Some are known only once make or the host is asked.
@@ -87,25 +89,53 @@ STEPS: dict[str, Callable[[], object]] = {
 }
 
 
-def try_steps() -> bool:
-    """Stops at the first failure, which would only make the later steps fail too."""
-    print("Trying it out:", flush=True)
-    for name, step in STEPS.items():
-        try:
-            step()
-        except (PagelabError, OSError) as error:
-            print(f"  FAILED   {name}\n\n{error}")
-            return False
-        print(f"  ok       {name}", flush=True)
+def write_in_cache() -> None:
+    with locked(cache_folder()):
+        pass
+
+
+def start_gdb() -> None:
+    gdb = find_gdb()
+    built = run_tool(gdb, "--configuration").stdout
+    for option, lack in (("--without-expat", "XML"), ("--without-python", "Python")):
+        if option in built:
+            raise PagelabError(f"{gdb} was built without {lack}, which `pagelab debug` needs. Put "
+                               "the distribution's gdb first on the PATH.")
+
+
+def confine() -> None:
+    if sandbox.obstacle():
+        raise PagelabError(f"{sandbox.obstacle()}, so `lab grade` would run students' code "
+                           f"unprotected. {sandbox.remedy()}")
+
+
+OPTIONAL_STEPS: dict[str, Callable[[], object]] = {
+    "keep downloads in the cache": write_in_cache,
+    "find a gdb that can debug the kernel": start_gdb,
+    "confine students' code, for grading": confine,
+}
+
+
+def passes(name: str, step: Callable[[], object], otherwise: str) -> bool:
+    try:
+        step()
+    except (PagelabError, OSError) as error:
+        print(f"  {otherwise:<9}{name}\n\n{error}\n", flush=True)
+        return False
+    print(f"  ok       {name}", flush=True)
     return True
 
 
 def run(args: argparse.Namespace) -> int:
     if args.install:
-        return subprocess.call([SETUP, "debug", "plot"])
+        return subprocess.call([*SETUP, "debug", "plot"])
     print_versions()
-    subprocess.call([SETUP, "--check", "display", "test", "lint"])
-    if not try_steps():
+    subprocess.call([*SETUP, "--check", "display", "test", "lint"])
+    print("Trying it out:", flush=True)
+    warnings = sum(not passes(name, step, "WARNING") for name, step in OPTIONAL_STEPS.items())
+    # Stop at the first failure, which would only make the later steps fail too.
+    if not all(passes(name, step, "FAILED") for name, step in STEPS.items()):
         return 1
-    print("Everything that `pagelab run` needs is here, and works.")
+    print("`pagelab run` works, but other commands will not: see WARNING above." if warnings else
+          "Everything that `pagelab run` needs is here, and works.")
     return 0

@@ -89,7 +89,7 @@ def warnings(checks: Sequence[Check]) -> list[str]:
     has_code = any(check.text("kind") not in control.WITHOUT_CODE for check in checks)
     if has_code and sandbox.obstacle() and not student_tree.is_student_copy():
         return [f"Grading was unprotected: {sandbox.obstacle()}, so the submitted code could "
-                "reach the grader's files and the network."]
+                f"reach the grader's files and the network. {sandbox.remedy()}"]
     return []
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Sequence
 
 from ...base.errors import FAILED, PagelabError, note
-from ...base.host import SOURCE_ROOT, cache_folder, find_tool, locked
+from ...base.host import SOURCE_ROOT, cache_folder, find_tool, locked, run_tool
 from . import manifest, release_1, student_tree
 from .manifest import Check, Lab
 from .marks import Mark
@@ -98,6 +98,14 @@ def unpacked(files: Files, needs_port: bool) -> Path:
     return root
 
 
+def at_fixed_addresses() -> list[str]:
+    """Words to put before a command, where the host allows it. Earlier editions link sanitized
+    programs in a way that random addresses can crash: see SANITIZED_LINK_FLAGS in compile.mk."""
+    words = ["setarch", os.uname().machine, "--addr-no-randomize"]
+    works = shutil.which("setarch") and run_tool(*words, "true", check=False).returncode == 0
+    return words if works else []
+
+
 class OldEdition:
     def __init__(self, current: Lab, edition: int, trees: Sequence[Path]) -> None:
         files = sources(current, edition, trees)
@@ -120,7 +128,7 @@ class OldEdition:
             work.mkdir()
             student_tree.write(work, [], files)
             done = subprocess.run(
-                [find_tool("setpriv"), "--pdeathsig", "TERM", sys.executable,
+                [find_tool("setpriv"), "--pdeathsig", "TERM", *at_fixed_addresses(), sys.executable,
                  str(self.root / "tools/pagelab"), "lab", "grade", str(work),
                  f"--gradescope={results}", *options],
                 env={name: os.environ[name] for name in os.environ if name not in NOT_INHERITED},

@@ -21,6 +21,21 @@ HIDDEN = ("/usr/share/pagelab", "/usr/src", "/usr/local/share", "/usr/local/src"
 COMPILERS = ("CC", "HOST_CC", "TARGET_CC")
 VARIABLES = ("PATH", "WERROR", "ASAN_OPTIONS", *COMPILERS)
 
+KERNEL_SETTINGS = Path("/proc/sys")
+# Settings that deny bubblewrap its user namespace: the value that does, and what to do about it.
+DENIALS = {
+    "kernel/apparmor_restrict_unprivileged_userns": (
+        "1", "AppArmor denies it to ordinary users, as on Ubuntu 24.04. docs/installing.md has a "
+        "profile that allows it; until the next boot, so does "
+        "`sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`."),
+    "kernel/unprivileged_userns_clone": (
+        "0", "Only root may make user namespaces here. To allow it: "
+        "`sudo sysctl kernel.unprivileged_userns_clone=1`."),
+    "user/max_user_namespaces": (
+        "0", "User namespaces are turned off here. To allow them: "
+        "`sudo sysctl user.max_user_namespaces=10000`."),
+}
+
 
 def is_system(path: str) -> bool:
     return any(map(Path(path).is_relative_to, SYSTEM))
@@ -58,6 +73,19 @@ def obstacle() -> str:
         if (compiler := shutil.which(word)) and not is_visible(os.path.realpath(compiler)):
             return f"the compiler {compiler} is outside the folders that bubblewrap is given"
     return ""
+
+
+def remedy() -> str:
+    """What to do about the obstacle."""
+    if not shutil.which("bwrap"):
+        return "`pagelab doctor --install` installs it."
+    if not obstacle().startswith("bubblewrap"):
+        return "Choose a compiler under /usr."
+    for name, (denying, advice) in DENIALS.items():
+        with contextlib.suppress(OSError):
+            if (KERNEL_SETTINGS / name).read_text().strip() == denying:
+                return advice
+    return "Many containers forbid it: grade outside this one, or in a spare account."
 
 
 @contextlib.contextmanager
