@@ -6,6 +6,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/signal_delivery.h"
+#include "kernel/sched/event.h"
 #include "mm/fault.h"
 #include "mm/system/mm.h"
 #include "mm/system/oom.h"
@@ -77,8 +78,25 @@ static const char *fault_result_text(enum fault_result result)
     return texts[result];
 }
 
+static void announce_refusal(const struct trap_frame *frame, vaddr_t address,
+                             enum fault_result result)
+{
+    static const uint8_t refusals[] = {
+        [FAULT_UNMAPPED] = REFUSED_UNMAPPED,     [FAULT_STACK_OVERFLOW] = REFUSED_STACK_OVERFLOW,
+        [FAULT_FORBIDDEN] = REFUSED_FORBIDDEN,   [FAULT_PAST_END] = REFUSED_PAST_END,
+        [FAULT_DISK_ERROR] = REFUSED_DISK_ERROR, [FAULT_DISK_FULL] = REFUSED_DISK_FULL,
+    };
+    event_emit((struct event){.type = EVENT_REFUSED,
+                              .detail = refusals[result],
+                              .pid = current_task->pid,
+                              .address = address,
+                              .frame = EVENT_NO_FRAME,
+                              .value = frame->error & PAGE_FAULT_WRITE ? FAULT_WAS_WRITE : 0});
+}
+
 static void reject_access(struct trap_frame *frame, vaddr_t address, enum fault_result result)
 {
+    announce_refusal(frame, address, result);
     int signal = SIGBUS;
     int code = BUS_ADRERR;
     if (result == FAULT_UNMAPPED || result == FAULT_STACK_OVERFLOW || result == FAULT_FORBIDDEN) {

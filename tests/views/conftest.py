@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import browser
+from tests.views.report_page import Page
 
 
 @pytest.fixture(scope="session", params=["chromium",
@@ -13,3 +14,13 @@ def driver(request):
         pytest.skip(browser.missing_tools(request.param))
     with browser.started(request.param) as started:
         yield started
+
+
+@pytest.fixture
+def report(driver, pagelab, tmp_path):
+    """report(ARG...) opens what `pagelab report ARG...` writes. Console errors fail the test."""
+    def open_page(*arguments, status=0):
+        pagelab("report", "-o", tmp_path / "report.html", *arguments, status=status)
+        return Page(driver, tmp_path / "report.html")
+    yield open_page
+    assert browser.errors(driver) == []

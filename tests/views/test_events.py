@@ -14,7 +14,7 @@ from pagelab_tools.machine.events import log, records
 from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind
 from pagelab_tools.machine.options import RunOptions
 from pagelab_tools.views.narration import explain
-from pagelab_tools.views.report import document
+from pagelab_tools.views.report.of_run import report_on_run
 
 LOOP = ("workload", "looping", "--pages", 48, "--rounds", 2)
 
@@ -61,7 +61,8 @@ def test_each_event_gets_its_line():
         "1.500 ms sort[2] fault read at 0x08049123: page on swap, read into frame 7",
         "1.700 ms sort[3] copy page 0xbffff000 is copied from frame 8 to frame 9",
         "1.800 ms sort[3] fault write at 0xbffffffc: shared page, now has its own copy in frame 9",
-        "1.900 ms sort[2] victim page 0x08049000 leaves frame 7 (R=0 D=1): chosen by the policy",
+        "1.900 ms sort[2] victim page 0x08049000 is to leave frame 7 (R=0 D=1): chosen by the "
+        "policy",
         "2.000 ms sort[2] write-back page 0x08049000 goes from frame 7 to swap slot 41",
         "2.100 ms a-rather-long-name?[3] suspend swapped out by load control, with a working set "
         "of 12 pages"]
@@ -81,7 +82,7 @@ def test_filters(options, times):
 
 
 @pytest.mark.parametrize("option, value, complaint", [
-    ("--explain-kind", "faults", b"choose from fault, victim"),
+    ("--explain-kind", "faults", b"choose from fault, refusal, victim"),
     ("--explain-range", "heap", b"not a hexadecimal address"),
     ("--explain-range", "2000-1000", b"END must be above START"),
     ("--events", "/no/such/folder/log", b"there is no folder"),
@@ -107,7 +108,7 @@ def test_a_real_run_is_explained_and_logged_in_full(pagelab, tmp_path):
     assert [logged[Type.FAULT], logged[Type.VICTIM], logged[Type.WRITE]] == expected
     assert stored.command == list(map(str, LOOP))
     assert stored.options == ["--policy", "clock", "--frames", "32"]
-    assert document.report_on_run(stored).notices == []
+    assert report_on_run(stored).notices == []
 
 
 def test_a_run_that_never_starts_keeps_the_old_log(pagelab, tmp_path):
@@ -122,7 +123,7 @@ def test_a_log_cut_short_gives_its_whole_events(tmp_path, pack):
     (tmp_path / "log").write_bytes(pack(content[:-5]))
     stored = log.read(str(tmp_path / "log"), limit=100)
     assert list(records.decode(stored.records)) == STORY[:-1]
-    assert "cut short" in document.report_on_run(stored).notices[0]
+    assert "cut short" in report_on_run(stored).notices[0]
 
 
 @pytest.mark.parametrize("content, complaint", [

@@ -1,5 +1,6 @@
-"""The report's page, in headless Chromium."""
+"""The report's page, in a browser: its charts and controls."""
 
+import base64
 import struct
 
 import pytest
@@ -8,65 +9,33 @@ from pagelab_tools.machine.events import log, records
 from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind, encode
 from pagelab_tools.machine.options import RunOptions
 from pagelab_tools.views.narration import wording
-from tests.support.browser import VIEWPORT, missing_tools, started as chromium
+from tests.support import browser
 
 webdriver = pytest.importorskip("selenium.webdriver", reason="python3-selenium is not installed")
 Keys = webdriver.Keys
-pytestmark = pytest.mark.skipif(bool(missing_tools()), reason=missing_tools())
 
 HOSTILE = "</script><script>alert(1)</script><img src=x>"
 
-COUNT_PIXELS = """
-    const canvas = document.getElementById(arguments[0]), wanted = arguments[1];
-    const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    return new Uint32Array(image.data.buffer).filter((pixel) => pixel === wanted).length;"""
 BLUE, RED, PINK = 0xffb27200, 0xff005ed5, 0xffa779cc  # as pixels: alpha, blue, green, red
 
-
-class Page:
-    def __init__(self, driver, path):
-        self.driver = driver
-        driver.get(path.as_uri())
-        self.wait_for("body[data-ready]")
-
-    def wait_for(self, selector):
-        return self.driver.find_element("css selector", selector)
-
-    def text(self, name):
-        return self.wait_for(f"#{name}").text
-
-    def press(self, *keys):
-        self.wait_for("body").send_keys(*keys)
-
-    def pixels(self, canvas, colour):
-        return self.driver.execute_script(COUNT_PIXELS, canvas, colour)
-
-    def picture(self, canvas):
-        return self.driver.execute_script("return arguments[0].toDataURL()",
-                                          self.wait_for(f"#{canvas}"))
-
-    def frames(self):
-        return self.wait_for("#frames").get_attribute("aria-label").replace("frame ", "")
+# Presses a button, and gives the name, the content and the words of what it would download.
+SAVE = """
+    const saved = {words: []}, pen = CanvasRenderingContext2D.prototype, {fillText} = pen;
+    pen.fillText = function (text, ...rest) {
+      if (!this.canvas.isConnected) saved.words.push(text);
+      fillText.call(this, text, ...rest);
+    };
+    addEventListener("click", (click) => {
+      if (!click.target.download) return;
+      Object.assign(saved, {name: click.target.download, url: click.target.href});
+      click.preventDefault();
+    });
+    document.querySelector(`[data-saves=${arguments[0]}]`).click();
+    return saved;"""
 
 
-@pytest.fixture(scope="module")
-def driver():
-    with chromium() as chrome:
-        yield chrome
-
-
-@pytest.fixture
-def report(driver, pagelab, tmp_path):
-    """report(ARG...) opens what `pagelab report ARG...` writes. Console errors fail the test."""
-    def open_page(*arguments):
-        pagelab("report", "-o", tmp_path / "report.html", *arguments)
-        return Page(driver, tmp_path / "report.html")
-    yield open_page
-    assert driver.get_log("browser") == []
-
-
-def write_log(path, events, command=("loop",)):
-    path.write_bytes(log.header(RunOptions(command=list(command))) + encode(events))
+def write_log(path, events, command=("loop",), **options):
+    path.write_bytes(log.header(RunOptions(command=list(command), **options)) + encode(events))
     return path
 
 
@@ -92,7 +61,7 @@ def test_keys_step_through_clock(report):
     assert "page 7 leaves frame 0, clean" in page.text("story")
     assert page.frames() == "0: page 2 R=1 D=0; 1: page 0 R=0 D=1 (hand); 2: page 1 R=0 D=0"
     page.press(Keys.ARROW_RIGHT)
-    assert page.text("story") == "Read of page 0: a hit."
+    assert page.story() == ["Read of page 0: a hit."]
     assert page.frames() == "0: page 2 R=1 D=0; 1: page 0 R=1 D=1 (hand); 2: page 1 R=0 D=0"
     page.press(Keys.END)
     assert page.frames() == "0: page 2 R=1 D=0 (hand); 1: page 0 R=0 D=1; 2: page 3 R=1 D=0"
@@ -102,20 +71,6 @@ def test_keys_step_through_clock(report):
     page.press(Keys.HOME, Keys.SPACE)
     assert page.text("play") == "Pause"
     page.wait_for("#frames[aria-label*='page 7']")
-
-
-def test_a_starting_table_with_reasons_and_a_tick(report):
-    table = "page loaded used R M; 3 110 290 1 1; 5 150 270 0 1; 6 180 250 1 0"
-    page = report("--policy", "clock", "--start", table, "--hand", 6, "--arrival-r", 0,
-                  "--refs", "9 5 | 3 2")
-    page.press(Keys.HOME)
-    assert page.text("story") == "Memory starts with 3 pages."
-    assert page.frames() == "0: page 3 R=1 D=1; 1: page 5 R=0 D=1; 2: page 6 R=1 D=0 (hand)"
-    page.press(Keys.ARROW_RIGHT)
-    assert "1: page 9 R=0 D=0" in page.frames() and "Page 5 goes because" in page.text("story")
-    assert "R is cleared on 2 pages" in page.text("story")
-    page = report("--policy", "aging", "--frames", 2, "--refs", "1 2 3 | 1")
-    assert "Then 1 tick." in page.text("story")
 
 
 def test_names_stay_text(report, driver, tmp_path):
@@ -142,6 +97,55 @@ def test_zooming_and_hiding_a_kind(report, driver, tmp_path):
     assert page.pixels("page-map", BLUE) == 0 and page.pixels("page-map", RED) > 0
     page.wait_for("#kinds button:last-child").click()
     assert page.pixels("page-map", RED) == 0
+
+
+def test_space_presses_the_button_that_has_the_focus(report):
+    page = report("--frames", 3, "--refs", "7 0 1 2 0 3")
+    page.wait_for("#forward").send_keys(Keys.SPACE)
+    assert (page.text("step"), page.text("play")) == ("Step 5 of 6", "Play")
+
+
+def test_the_process_menu_keeps_the_focus(report, driver, tmp_path):
+    events = [Event(n, Type.FAULT, 0, 1 + n % 3, n << 12) for n in range(10)]
+    page = report(write_log(tmp_path / "log", events))
+    page.wait_for("#process").send_keys(Keys.ARROW_DOWN)
+    assert page.texts("#kinds button") == ["zero-fill 4 of 10"]
+    webdriver.ActionChains(driver).send_keys(Keys.ARROW_DOWN).perform()
+    assert page.texts("#process :checked") == ["process[2]"]
+    assert driver.switch_to.active_element == page.wait_for("#process")
+
+
+def test_minus_undoes_a_zoom_to_addresses(report, driver, tmp_path):
+    page = report(write_log(tmp_path / "log", looping(200)))
+    whole = page.picture("page-map")
+    webdriver.ActionChains(driver).drag_and_drop_by_offset(
+        page.wait_for("#page-map"), 200, 50).perform()
+    assert page.picture("page-map") != whole
+    page.press("-" * 5)
+    assert page.picture("page-map") == whole
+
+
+def test_a_zoomed_stretch_has_its_counts(report):
+    page = report("--policy", "fifo", "--frames", 2, "--refs", "1w 2 3 1 1 1 1 1 " + "1 4 " * 4)
+    page.press(Keys.HOME, "+", "[", "[")
+    assert page.text("stretch").startswith("From t = 1 to 8:")
+    assert page.stretch() == {"faults": 4, "evictions": 2, "pages read": 4, "pages written": 1}
+    assert page.texts("#kinds button") == ["first-touch 3 of 4", "repeat 1", "hit 4 of 11"]
+    page.press("]", "]")
+    assert page.stretch() == {"faults": 1, "evictions": 1, "pages read": 1, "pages written": 0}
+
+
+@pytest.mark.parametrize("canvas, words", [
+    ("page-map", ["Page against time", "first-touch 4"]), ("disk", ["Disk traffic", "written"]),
+    ("frames", ["Frames: step 4 of 4", "R=1 D=0", "hand", "Victim:"])])
+def test_a_picture_is_saved_with_its_title_and_legend(report, driver, canvas, words):
+    page = report("--frames", 3, "--refs", "7 0 1 2")
+    before = page.picture(canvas)
+    saved = driver.execute_script(SAVE, canvas)
+    image = base64.b64decode(saved["url"].removeprefix("data:image/png;base64,"))
+    assert (saved["name"], struct.unpack_from(">II", image, 16)) == (f"{canvas}.png", (1920, 1080))
+    assert {*words, "clock"} <= set(saved["words"])
+    assert page.picture(canvas) == before
 
 
 def test_a_short_phase_has_a_button_that_zooms_to_it(report, driver, tmp_path):
@@ -179,23 +183,50 @@ def test_the_page_says_what_explain_says(report, driver, tmp_path):
         [event._asdict() for event in events]) == list(map(wording.tell, events))
 
 
-def test_the_page_fits_a_small_laptop(report, driver):
-    page = report("--frames", 40, "--refs", " ".join(map(str, range(50))))
-    assert driver.execute_script("const {scrollWidth, scrollHeight} = document.documentElement;"
-                                 "return [scrollWidth, scrollHeight]") == list(VIEWPORT)
-    assert page.wait_for("#frames").size["height"] > 200
+@pytest.mark.parametrize("size", browser.SIZES)
+def test_the_page_fits_each_screen(report, driver, size):
+    page = report("--policy", "wsclock", "--frames", 40, "--refs", " ".join(map(str, range(50))))
+    width, height = browser.SIZES[size]
+    try:
+        browser.resize(driver, (width, height))
+        page.press("+")
+        assert driver.execute_script("""
+            return [...document.querySelectorAll("h1, dd, p, button, canvas")].filter((each) => {
+              const {left, right} = each.getBoundingClientRect();
+              return left < 0 || right > arguments[0];
+            }).length""", width) == 0
+        tall = driver.execute_script("return document.documentElement.scrollHeight")
+        assert tall == height or width <= 1000  # a narrow screen scrolls down to the player
+        for canvas in map(page.wait_for, ("#page-map", "#frames")):
+            assert canvas.size["height"] > 180
+            assert abs(int(canvas.get_attribute("height")) - canvas.size["height"]) <= 1
+    finally:
+        browser.resize(driver, browser.VIEWPORT)
 
 
 def test_a_long_trace_is_cut_and_says_so(report):
-    page = report("--max-events", 20, "--frames", 2, "--refs", "1 2 " * 20)
-    assert "All but the first 16 references were dropped" in page.text("notices")
+    page = report("--max-events", 20, "--frames", 2, "--policy", "fifo",
+                  "--refs", "1 2 " * 20 + "3")
+    assert "All but the first 8 references were dropped" in page.text("notices")
+    assert page.totals()["faults"] == 3
     page.press(Keys.END)
-    assert (page.text("step"), page.text("story")) == ("Step 16 of 16", "Read of page 2: a hit.")
+    assert (page.text("step"), page.story()) == ("Step 8 of 8", ["Read of page 2: a hit."])
 
 
-def test_dropped_events_are_announced(report, tmp_path):
+def test_dropped_events_are_announced_and_counted(report, tmp_path):
     page = report("--max-events", 144, write_log(tmp_path / "log", looping(50)))
     assert "The last 8 of 152 events were dropped" in page.text("notices")
+    assert page.totals()["faults"] == 50
+
+
+def test_a_log_has_only_the_totals_that_its_events_give(report, tmp_path):
+    """Like those of older releases, this one does not say which victims went."""
+    page = report(write_log(tmp_path / "log", looping(50)))
+    assert page.totals() == {"faults": 50, "victims chosen": 2, "pages read": 50,
+                             "pages written": 0}
+    faults = [event for event in looping(50) if event.type == Type.FAULT]
+    page = report(write_log(tmp_path / "log", faults, settings={"events": "0x1"}))
+    assert page.totals() == {"faults": 50}
 
 
 def test_no_events(report, tmp_path):
@@ -206,7 +237,7 @@ def test_no_events(report, tmp_path):
 
 def test_a_million_events(report, tmp_path):
     page = report(write_log(tmp_path / "log", looping(250_100, pages=5, frames=3)))
-    assert page.text("notices") == "" and page.text("totals").split()[:2] == ["faults", "250,100"]
+    assert page.text("notices") == "" and page.totals()["faults"] == 250_100
     page.press(Keys.END)
     assert page.frames() == ("1000: page 0xb0003000 of process[1] R=1 D=0; "
                              "1001: page 0xb0004000 of process[1] R=1 D=0; "

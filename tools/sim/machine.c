@@ -177,7 +177,7 @@ static void find_frame(uint32_t page)
     machine_make_room();
 }
 
-static struct frame *fault(uint32_t page, bool write)
+static void fault(uint32_t page, bool write)
 {
     machine.counts.faults++;
     CALL_HOOK(fault, page);
@@ -192,13 +192,14 @@ static struct frame *fault(uint32_t page, bool write)
     }
     frame->referenced |= setup.arrival_r; /* the instruction restarts */
     frame->dirty |= write;
-    return frame;
+    machine_tell(FRAME_USED, frame);
 }
 
 static void hit(struct frame *frame, bool write)
 {
     frame->referenced = true;
     frame->dirty |= write;
+    machine_tell(FRAME_USED, frame);
     if (setup.ties == TIES_USED)
         frame->tie_order = ++machine.last_tie_order;
     if (frame->untouched) {
@@ -211,27 +212,30 @@ static void hit(struct frame *frame, bool write)
     CALL_HOOK(reference, page_in(frame));
 }
 
-struct frame *machine_reference(uint32_t page, bool write)
+static void reference(uint32_t page, bool write)
 {
+    machine.page = page;
+    machine.write = write;
+    machine_tell(REFERENCE_BEGINS, NULL);
     machine.now++;
     string_reach(++machine.counts.references, page);
     struct frame *frame = frame_holding(page);
     if (frame)
         hit(frame, write);
     else
-        frame = fault(page, write);
+        fault(page, write);
     CALL_HOOK(advance);
     machine.counts.resident_sum += machine.resident;
     if (machine.now == machine.next_tick) {
         machine.next_tick += setup.tick;
         machine_tick();
     }
-    return frame;
 }
 
 void machine_tick(void)
 {
     uint32_t resident = machine.resident;
+    machine_tell(TICK_BEGINS, NULL);
     machine.counts.ticks++;
     CALL_HOOK(tick);
     if (machine.counts.references > 0) /* a tick belongs to the reference before it */
@@ -261,7 +265,7 @@ __attribute__((flatten)) void machine_play(const uint32_t *words, size_t count)
         uint32_t page = words[i] >> WORD_KIND_BITS;
         enum word_kind kind = words[i] & WORD_KIND_MASK;
         if (kind <= WORD_WRITE)
-            machine_reference(page, kind == WORD_WRITE);
+            reference(page, kind == WORD_WRITE);
         else if (words[i] == WORD_TICK)
             machine_tick();
         else if (setup.prefetcher && setup.prefetcher->hint)

@@ -21,8 +21,6 @@ struct frame {
 void machine_create(uint32_t opening_frames);
 /* Makes ready for the first reference. */
 void machine_start(void);
-/* Makes one reference, and returns the frame that it used. */
-struct frame *machine_reference(uint32_t page, bool write);
 void machine_tick(void);
 /* Does what these words of the string say. */
 void machine_play(const uint32_t *words, size_t count);

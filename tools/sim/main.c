@@ -5,6 +5,7 @@
  * The engine behind `pagelab sim`, which checks the arguments and words the results. OBJECT is a
  * policy as a shared object. The output is one JSON object a line. */
 #include "tools/sim/curve.h"
+#include "tools/sim/events.h"
 #include "tools/sim/guard.h"
 #include "tools/sim/machine.h"
 #include "tools/sim/opening.h"
@@ -31,13 +32,15 @@ static const struct setting options[] = {
     {.name = "--ties", .value = &setup.ties, .max = TIES_FRAME},
     {.name = "--strict", .value = &guard.strict, .max = 1},
     {.name = "--origin", .value = &setup.origin},
-    {.name = "--brief", .value = &steps_options.brief, .max = 1},
-    {.name = "--choices", .value = &steps_options.choices, .max = 1},
+    {.name = "--choices", .value = &steps_with_choices, .max = 1},
+    {.name = "--max-events", .value = &events_options.limit},
+    {.name = "--window", .value = &events_options.window, .min = 1},
+    {.name = "--scores", .value = &events_options.scores, .max = SCORES_ALWAYS},
     {0},
 };
-static const char opening_option[] = "--opening=";
 
 static FILE *output;
+static bool with_steps;
 
 static void print_text(const char *key, const char *text)
 {
@@ -110,37 +113,53 @@ static void apply(const struct setting *settings, const char *word)
             fail(EXIT_WRONG_CALL, "%s", error);
 }
 
-static void play_in_steps(const uint32_t *words, size_t count)
+/* NULL if the word is another option. */
+static const char *path_in(const char *word, const char *option)
 {
-    for (size_t i = 0; i < count; i++) {
-        enum word_kind kind = words[i] & WORD_KIND_MASK;
-        if (kind <= WORD_WRITE)
-            steps_reference(words[i] >> WORD_KIND_BITS, kind == WORD_WRITE);
-        else
-            machine_play(&words[i], 1);
-    }
+    return strncmp(word, option, strlen(option)) == 0 ? word + strlen(option) : NULL;
 }
 
-static void run(uint32_t frames, bool steps)
+static void tell_watchers(enum news news, const struct frame *frame)
+{
+    if (with_steps)
+        steps_watch(news, frame);
+    if (events_options.path)
+        events_watch(news, frame);
+}
+
+static void start_watching(void)
+{
+    if (with_steps)
+        steps_start(output);
+    if (events_options.path)
+        events_start();
+    setup.watcher = with_steps || events_options.path ? tell_watchers : NULL;
+}
+
+static void stop_watching(void)
+{
+    setup.watcher = NULL;
+    if (with_steps)
+        steps_stop();
+    if (events_options.path)
+        events_stop(output);
+}
+
+static void run(uint32_t frames)
 {
     setup.capacity = frames;
     string_rewind();
     machine_create(opening_frames());
     opening_play();
     machine_start();
-    if (steps)
-        steps_start(output);
+    start_watching();
     const uint32_t *words;
     for (size_t count; (count = string_read(&words));) {
-        if (steps) {
-            play_in_steps(words, count);
-        } else {
-            machine_play(words, count);
+        machine_play(words, count);
+        if (!with_steps)
             string_report_progress(output);
-        }
     }
-    if (steps)
-        steps_stop();
+    stop_watching();
     machine_stop();
 
     const struct counts *counts = &machine.counts;
@@ -175,8 +194,10 @@ int main(int argc, char **argv)
     setup.policy = guard_load_policy(argv[2], argv[3]);
     setup.prefetcher = find_prefetcher(argv[5]);
     for (char **word = argv + 7; *word; word++) {
-        if (strncmp(*word, opening_option, strlen(opening_option)) == 0)
-            opening_read(*word + strlen(opening_option));
+        if (path_in(*word, "--opening="))
+            opening_read(path_in(*word, "--opening="));
+        if (path_in(*word, "--events="))
+            events_options.path = path_in(*word, "--events=");
         apply(options, *word);
         apply(own_settings, *word);
         apply(setup.policy->parameters, *word);
@@ -184,7 +205,8 @@ int main(int argc, char **argv)
     }
     string_open(argv[4], setup.policy->offline || (setup.prefetcher && setup.prefetcher->offline));
     setup.tick = string_header()->ticks ? 0 : tick;
+    with_steps = strcmp(argv[1], "steps") == 0;
     for (char *frames = strtok(argv[6], ","); frames; frames = strtok(NULL, ","))
-        run(strtoul(frames, NULL, 10), strcmp(argv[1], "steps") == 0);
+        run(strtoul(frames, NULL, 10));
     return 0;
 }

@@ -26,7 +26,7 @@ bool page_clear_referenced(struct page *page)
     guard_forbid_in_display("page_clear_referenced");
     frame_of(page)->referenced = false;
     if (was_set)
-        machine_tell(FRAME_CHANGED, frame_of(page));
+        machine_tell(FRAME_CLEARED, frame_of(page));
     return was_set;
 }
 
@@ -75,9 +75,11 @@ void page_release(struct page *page)
 bool page_start_write(struct page *page)
 {
     guard_forbid_in_display("page_start_write");
-    machine.counts.writes += page_dirty(page);
-    frame_of(page)->dirty = false;
-    machine_tell(FRAME_CHANGED, frame_of(page));
+    if (page_dirty(page)) {
+        machine.counts.writes++;
+        frame_of(page)->dirty = false;
+        machine_tell(FRAME_WRITTEN, frame_of(page));
+    }
     return true;
 }
 

@@ -11,8 +11,17 @@ struct counts {
     uint64_t resident_sum; /* over all references */
 };
 
-/* What a watcher is told. Only VICTIM_WANTED comes without a frame. */
-enum news { FRAME_LOADED, FRAME_CHANGED, VICTIM_WANTED, FRAME_LEAVING };
+/* What a watcher is told, in the order in which it happens. The first three have no frame. */
+enum news {
+    REFERENCE_BEGINS, /* to machine.page; the time has yet to move on */
+    TICK_BEGINS,
+    VICTIM_WANTED,
+    FRAME_LEAVING,
+    FRAME_LOADED,
+    FRAME_USED,    /* the reference has set its R and D */
+    FRAME_CLEARED, /* the policy has cleared an R that was set */
+    FRAME_WRITTEN, /* the policy has had a dirty page written, and it stays */
+};
 
 /* What a run is to be. */
 struct setup {
@@ -33,6 +42,8 @@ struct machine {
     struct prefetch_state *prefetch_state;
     vtime_t now, next_tick;
     vtime_t began; /* the time before the first reference */
+    uint32_t page; /* of the latest reference */
+    bool write;    /* likewise */
     uint64_t last_tie_order;
     uint32_t resident, held;
     uint32_t frames_used; /* frames from here on have never held a page */

@@ -15,13 +15,12 @@ struct view {
 
 enum change { EVICTED, LOADED, BITS, SCORES, CHANGES };
 
-struct steps_options steps_options;
+uint32_t steps_with_choices;
 
 static FILE *output;
 static struct view *views;
 static uint32_t *touched, touched_count;
 static uint64_t ticks_shown;
-static uint32_t hand_shown;
 
 /* The reference whose line is still to be printed. */
 static struct {
@@ -35,23 +34,6 @@ static void touch(uint32_t number)
     if (!views[number].touched)
         touched[touched_count++] = number;
     views[number].touched = true;
-}
-
-static void watch(enum news news, const struct frame *frame)
-{
-    if (frame) {
-        touch(number_of(frame));
-        views[number_of(frame)].refilled |= news == FRAME_LOADED;
-    }
-    if (steps_options.choices && news == VICTIM_WANTED)
-        choices_print_candidates(output);
-    if (steps_options.choices && news == FRAME_LEAVING)
-        choices_print_departure(output, frame);
-}
-
-static bool shows_scores(void)
-{
-    return !steps_options.brief && setup.policy->score;
 }
 
 static void take_scores(void)
@@ -70,7 +52,7 @@ static bool has_changed(enum change change, uint32_t number)
     const struct frame *old = &view->shown, *new = frame_at(number);
     if (change == EVICTED)
         return old->resident && (view->refilled || !new->resident);
-    if (!new->resident || (change == SCORES && !shows_scores()))
+    if (!new->resident || (change == SCORES && !setup.policy->score))
         return false;
     if (change == BITS && (old->referenced != new->referenced || old->dirty != new->dirty))
         return true;
@@ -115,7 +97,7 @@ static int ascending(const void *a, const void *b)
 
 static void print_changes(void)
 {
-    if (shows_scores())
+    if (setup.policy->score)
         take_scores();
     qsort(touched, touched_count, sizeof *touched, ascending);
     for (enum change change = 0; change < CHANGES; change++)
@@ -126,9 +108,8 @@ static void print_changes(void)
         views[number] = (struct view){*frame_at(number), score, score, false, false};
     }
     uint32_t hand = frame_under_hand();
-    if (hand != NO_HAND && (hand != hand_shown || !steps_options.brief))
+    if (hand != NO_HAND)
         fprintf(output, ",\"hand\":%u", hand);
-    hand_shown = hand;
 }
 
 static void print_step(void)
@@ -145,41 +126,53 @@ static void print_step(void)
     fputs("}\n", output);
 }
 
-void steps_start(FILE *destination)
-{
-    output = destination;
-    views = allocate(setup.capacity, sizeof *views);
-    touched = allocate(setup.capacity, sizeof *touched);
-    hand_shown = NO_HAND;
-    setup.watcher = watch;
-    if (machine.resident == 0)
-        return;
-    for (uint32_t number = 0; number < machine.frames_used; number++)
-        watch(FRAME_LOADED, frame_at(number));
-    fprintf(output, "{\"start\":{\"t\":%llu", (unsigned long long)(machine.now - setup.origin));
-    print_changes();
-    fputs("}}\n", output);
-}
-
-void steps_reference(uint32_t page, bool write)
+/* A reference's line is printed once the ticks that follow it are over. */
+static void begin_step(void)
 {
     bool first = machine.counts.references == 0;
     if (!first)
         print_step();
     ticks_shown = machine.counts.ticks;
     step.ticks_before = first && setup.policy->tick ? ticks_shown : 0;
-    step.page = page;
-    step.write = write;
-    step.fault = !frame_holding(page);
-    step.frame = number_of(machine_reference(page, write));
-    touch(step.frame);
+    step.page = machine.page;
+    step.write = machine.write;
+    step.fault = !frame_holding(machine.page);
+}
+
+void steps_watch(enum news news, const struct frame *frame)
+{
+    if (news == REFERENCE_BEGINS)
+        begin_step();
+    if (news == FRAME_USED)
+        step.frame = number_of(frame);
+    if (frame) {
+        touch(number_of(frame));
+        views[number_of(frame)].refilled |= news == FRAME_LOADED;
+    }
+    if (steps_with_choices && news == VICTIM_WANTED)
+        choices_print_candidates(output);
+    if (steps_with_choices && news == FRAME_LEAVING)
+        choices_print_departure(output, frame);
+}
+
+void steps_start(FILE *destination)
+{
+    output = destination;
+    views = allocate(setup.capacity, sizeof *views);
+    touched = allocate(setup.capacity, sizeof *touched);
+    if (machine.resident == 0)
+        return;
+    for (uint32_t number = 0; number < machine.frames_used; number++)
+        steps_watch(FRAME_LOADED, frame_at(number));
+    fprintf(output, "{\"start\":{\"t\":%llu", (unsigned long long)(machine.now - setup.origin));
+    print_changes();
+    fputs("}}\n", output);
 }
 
 void steps_stop(void)
 {
     if (machine.counts.references > 0)
         print_step();
-    setup.watcher = NULL;
     free(views);
     free(touched);
 }

@@ -20,8 +20,9 @@ from ..machine.options import RunOptions
 from ..machine.summary import print_summary
 from ..sim import planning, simulator, subject, variations
 from ..views.narration import watch
-from ..views.report import document, steps
-from ..views.report.document import Report
+from ..views.report.document import Report, render
+from ..views.report.of_run import report_on_run
+from ..views.report.of_trace import report_on_trace
 
 EXAMPLE = """
 pagelab report --frames 256 -- thrash --processes 3 --pages 100 --touches 5000
@@ -32,6 +33,7 @@ pagelab run --events demo.events --mem 8M -- demo && pagelab report demo.events
 FILE_OR_PROGRAM = True
 TRACE_OPTIONS = ("policy", "frames", "prefetch", "settings")
 DEFAULT_MAX_EVENTS = 4_000_000
+MOST_MESSAGE_BYTES = 8192  # of the kernel's, on the page
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,12 +54,20 @@ def from_program(options: RunOptions, args: argparse.Namespace) -> tuple[Report 
         subject.check_frames([options.frames])
     events = log.EventLog(args.max_events, options.command, log.option_words(options))
     watch.turn_on(options, log.MASK)
+    messages = bytearray()
+
+    def pass_on(message: bytes) -> None:
+        descriptor_sink(2)(message)
+        messages.extend(message[:MOST_MESSAGE_BYTES - len(messages)])
+
     result = machine.run(options, machine.Hooks(
-        stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2), events=events.receive))
+        stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2), log=pass_on,
+        events=events.receive))
     print_summary(options, result)
     if result.status in subject.NEVER_RAN and not result.counters.get("faults"):
         return None, result.status
-    report = document.report_on_run(events)
+    report = report_on_run(events)
+    report.warnings += messages.decode(errors="replace").splitlines()
     if result.status != 0:
         report.notices.append(f"The run ended with status {result.status}"
                               + (f": {result.failure}." if result.failure else "."))
@@ -79,10 +89,9 @@ def from_trace(options: RunOptions, args: argparse.Namespace) -> Report:
         planning.announce(plan, string)
         tau = options.settings.get("tau", "")
         window = args.window or (tau.isdecimal() and int(tau)) or 4 * options.frames
-        lines = simulator.step_text(plan, plan.policies[0], options.frames, string)
         title = args.refs or os.path.basename(string.name)
-        return steps.report_on_trace(title, " ".join(log.option_words(options)),
-                                     lines, string.references, window, args.max_events)
+        return report_on_trace(title, " ".join(log.option_words(options)), plan, string, window,
+                               args.max_events)
 
 
 def refuse_variations(args: argparse.Namespace, what: str) -> None:
@@ -102,11 +111,11 @@ def run(args: argparse.Namespace) -> int:
     elif args.trace and log.is_log(args.trace):
         subject.refuse_options(options, "an event log")
         refuse_variations(args, "an event log")
-        report = document.report_on_run(log.read(args.trace, args.max_events))
+        report = report_on_run(log.read(args.trace, args.max_events))
     else:
         report = from_trace(options, args)
     if report is not None:
-        page = document.render(report)
+        page = render(report)
         with open(args.output, "w", encoding="utf-8") as file:
             file.write(page)
         for line in [*report.notices, f"wrote {args.output}"]:

@@ -54,6 +54,10 @@ class Plan:
             self._traits[policy.name] = traits.observe(policy, self.settings_for(policy))
         return self._traits[policy.name]
 
+    def tick(self) -> str:
+        """References between two ticks, as the user wrote it."""
+        return self.settings.get("tick", self.mechanism.parameters[0]["default"])
+
     def start_table(self) -> StartTable | None:
         return self.variations.start and self.variations.start.fitted(min(self.frames))
 
@@ -111,6 +115,12 @@ def choose_policies(sources: Sequence[str], known: Catalogue) -> list[Algorithm]
     return list(chosen.values())
 
 
+def idle_settings(made: Plan) -> list[str]:
+    used = names_taken_by([*made.policies, made.prefetcher, made.mechanism])
+    return [f"'{key}' has no effect on the counts: none of the chosen algorithms takes it"
+            for key in made.settings if key not in used]
+
+
 def check_settings(made: Plan, known: Catalogue) -> None:
     used = names_taken_by([*made.policies, made.prefetcher, made.mechanism])
     others = names_taken_by([*known.policies.values(), *known.prefetchers.values()])
@@ -118,8 +128,8 @@ def check_settings(made: Plan, known: Catalogue) -> None:
         if key not in used | others:
             raise PagelabError(f"no setting '{key}'; here they are: {', '.join(sorted(used))} "
                                "(`pagelab policies` lists all)")
-        if key not in used:
-            note(f"'{key}' has no effect: none of the chosen algorithms takes it")
+    for remark in idle_settings(made):
+        note(remark)
 
 
 def plan(policies: Sequence[str], frames: Sequence[int], prefetch: str = "none",
@@ -179,7 +189,7 @@ def tick_remarks(made: Plan, string: PageString) -> list[str]:
     if string.ticks:
         ignored = "tick" in made.settings
         return ["'tick' has no effect: a string with | gets no other ticks"] if ignored else []
-    tick = made.settings.get("tick", made.mechanism.parameters[0]["default"])
+    tick = made.tick()
     began = made.variations.start_time()
     needy = needing_ticks(made)
     period = int(tick) if tick.isdecimal() else 0  # the engine says what is wrong with others
@@ -189,17 +199,22 @@ def tick_remarks(made: Plan, string: PageString) -> list[str]:
             "none falls in this string. Write | where the clock ticks, or give --set tick=N"]
 
 
-def announce(made: Plan, string: PageString) -> None:
-    """Says how the input was understood, and what in it will not work as the user may expect."""
-    note(string.describe())
-    remarks = tick_remarks(made, string)
+def remarks(made: Plan, string: PageString) -> list[str]:
+    """What in the input will not work as the user may expect."""
+    found = tick_remarks(made, string)
     if made.variations != Variations():
         made.variations.check_pages(string)
         if made.start_table() != made.variations.start:
-            remarks.append("the starting table counts frames from 1; here they count from 0")
-        remarks += made.variations.remarks([(policy, made.traits_of(policy))
-                                            for policy in made.policies])
-    for remark in remarks:
+            found.append("the starting table counts frames from 1; here they count from 0")
+        found += made.variations.remarks([(policy, made.traits_of(policy))
+                                          for policy in made.policies])
+    return found
+
+
+def announce(made: Plan, string: PageString) -> None:
+    """Says how the input was understood, and gives the remarks on it."""
+    note(string.describe())
+    for remark in remarks(made, string):
         note(remark)
 
 

@@ -6,7 +6,6 @@
 """
 
 import contextlib
-import json
 from typing import Iterable, Iterator, Sequence
 
 from ..base import batch
@@ -24,24 +23,20 @@ __all__ = ["Algorithm", "Plan", "Record", "catalogue", "choose_policies", "plan"
 LONG_WORK = 1_000_000  # references, over all frame counts; less is over before it could be shared
 RUNS_WORTH_A_PASS = 5
 CHECKED_FRAMES = 4  # with fewer, policies hardly differ
-MOST_EXPLAINED = 50_000  # references times frames, in a report
 
 
-def start_text(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], string: PageString,
-               *switches: str) -> Iterator[bytes]:
-    settings = made.settings_for(policy) | dict.fromkeys(switches, "1") | {
+def start(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], string: PageString,
+          options: dict[str, str] | None = None) -> Iterator[Record]:
+    """`options` are the engine's own."""
+    settings = made.settings_for(policy) | (options or {}) | {
         "--arrival-r": str(made.arrival_r_for(policy)),
         "--ties": str(TIE_RULES.index(made.variations.ties))}
     first = made.opening_for(policy, string)
     with memory_file(first.encode()) as file:
         if first.steps:
             settings |= {"--opening": path_of(file), "--origin": str(first.origin)}
-        yield from engine.run(mode, policy, string, made.prefetcher.name, frames, settings)
-
-
-def start(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], string: PageString,
-          *switches: str) -> Iterator[Record]:
-    return engine.parsed(start_text(mode, made, policy, frames, string, *switches))
+        yield from engine.parsed(
+            engine.run(mode, policy, string, made.prefetcher.name, frames, settings))
 
 
 def row_of(made: Plan, policy: Algorithm, counts: Record) -> Record:
@@ -137,11 +132,12 @@ def with_table_time(lines: Iterable[Record], origin: int) -> Iterator[Record]:
 
 
 def steps(made: Plan, policy: Algorithm, frames: int, string: PageString,
-          why: bool = False) -> Iterator[Record]:
+          why: bool = False, options: dict[str, str] | None = None) -> Iterator[Record]:
     """A header, a record for each reference, and the run's row."""
     header: Record = {"format": "pagelab-steps", "version": 1, "policy": policy.name,
                       "frames": frames}
-    lines = start("steps", made, policy, [frames], string, *["--choices"] * why)
+    lines = start("steps", made, policy, [frames], string,
+                  {"--choices": str(int(why)), **(options or {})})
     origin = made.opening_for(policy, string).origin
     if origin and made.traits_of(policy).score == Score.STAMP:
         lines = with_table_time(lines, origin)
@@ -154,12 +150,4 @@ def steps(made: Plan, policy: Algorithm, frames: int, string: PageString,
                          made.start_table(), header.get("score_bits", 0), origin).annotate(lines)
     yield header | next(lines) if made.variations.start else header
     for line in lines:
-        yield line if "t" in line else row_of(made, policy, line)
-
-
-def step_text(made: Plan, policy: Algorithm, frames: int, string: PageString) -> Iterator[bytes]:
-    """The steps as JSON lines. A long string's come unparsed, many at a time, and with no "why"."""
-    if string.references * frames > MOST_EXPLAINED:
-        return start_text("steps", made, policy, [frames], string, "--brief")
-    return (json.dumps(line, separators=(",", ":")).encode() + b"\n"
-            for line in steps(made, policy, frames, string, why=True))
+        yield row_of(made, policy, line) if "references" in line else line

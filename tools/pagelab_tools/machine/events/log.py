@@ -11,7 +11,9 @@ import gzip
 import io
 import json
 import os
+import re
 import zlib
+from collections import Counter
 from dataclasses import dataclass, field
 
 from ...base.errors import PagelabError
@@ -35,12 +37,18 @@ class EventLog:
     command: list[str] = field(default_factory=list)
     options: list[str] = field(default_factory=list)
     records: bytearray = field(default_factory=bytearray)
-    dropped: int = 0
+    tally: Counter[int] = field(default_factory=Counter)  # of all events, by type
 
     def receive(self, data: bytes) -> None:
         room = self.limit * RECORD.size - len(self.records)
         self.records += data[:room]
-        self.dropped += len(data[room:]) // RECORD.size
+        self.tally.update(records.types_in(data))
+
+    def was_asked_for(self, kind: EventType) -> bool:
+        """False if the run's own --set events=MASK left this type out."""
+        masks = [word.removeprefix("events=") for word in self.options
+                 if re.fullmatch(r"events=([0-9]{1,10}|0x[0-9a-fA-F]{1,8})", word)]
+        return all(int(mask, 16 if "x" in mask else 10) >> kind & 1 for mask in masks)
 
 
 def option_words(options: RunOptions) -> list[str]:

@@ -77,6 +77,11 @@ def decode(records: bytes) -> Iterator[Event]:
     return map(Event._make, RECORD.iter_unpack(records))
 
 
+def types_in(records: bytes | bytearray) -> bytes | bytearray:
+    """Each record's type, without the cost of decoding them."""
+    return records[struct.calcsize("<Q")::RECORD.size]
+
+
 def encode(events: Iterable[Event]) -> bytes:
     return b"".join(RECORD.pack(*event) for event in events)
 

@@ -18,8 +18,10 @@ class Topic:
 
 TOPICS: dict[int, Topic] = {
     EventType.FAULT: Topic("fault"),
+    EventType.REFUSED: Topic("refusal"),
     EventType.VICTIM: Topic("victim"),
     EventType.WRITE: Topic("write-back"),
+    EventType.EVICTED: Topic("eviction"),
     EventType.COPY: Topic("copy"),
     EventType.SUSPEND: Topic("suspend", about_a_page=False),
     EventType.RESUME: Topic("resume", about_a_page=False),
@@ -106,7 +108,7 @@ def parse_addresses(text: str) -> range:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("explaining a run (each filter implies --explain)")
     group.add_argument("--explain", action="store_true",
-                       help="print a line for each fault, victim, write-back, copy and suspension")
+                       help="print a line for each fault, victim, write-back, eviction and so on")
     group.add_argument("--explain-kind", type=parse_kinds, default=frozenset(), metavar="A,B",
                        help="only these: " + ", ".join(KINDS))
     group.add_argument("--explain-process", type=parse_words, default=frozenset(), metavar="A,B",

@@ -11,22 +11,39 @@ ANY = -1  # the sentence for a `detail` that has none of its own
 # By type, then by detail.
 SENTENCES: dict[int, dict[int, str]] = {
     EventType.FAULT: {
-        FaultKind.ZERO: "{access} at {address}: first touch, given zeroed frame {frame}",
+        FaultKind.ZERO: "{access} at {address}: nothing stored yet, given zeroed frame {frame}",
         FaultKind.FILE: "{access} at {address}: page of a file, {how} frame {frame}",
         FaultKind.SWAP: "{access} at {address}: page on swap, {how} frame {frame}",
         FaultKind.COW: "{access} at {address}: shared page, now has its own copy in frame {frame}",
         FaultKind.REUSE: "{access} at {address}: nothing to copy, frame {frame} made writable",
-        FaultKind.SOFT: "{access} at {address}: still in frame {frame}, taken back with no read",
+        FaultKind.SOFT: "{access} at {address}: already has frame {frame}, so no new read",
         ANY: "{access} at {address}: resolved with frame {frame}",
     },
-    EventType.LOAD: {1: "{page} is prefetched into frame {frame}"},
-    EventType.VICTIM: {
-        records.VICTIM_CHOSEN: "{page} leaves frame {frame} ({bits}): chosen by the policy",
-        records.VICTIM_RELEASED: "{page} leaves frame {frame} ({bits}): released by the policy",
-        records.VICTIM_SUSPENDED: "{page} leaves frame {frame} ({bits}): its process is suspended",
-        records.VICTIM_NODE_FULL: "{page} leaves frame {frame} ({bits}): its node is needed",
-        ANY: "{page} leaves frame {frame} ({bits}): evicted",
+    EventType.REFUSED: {
+        records.REFUSED_UNMAPPED: "{access} at {address}: no area holds it, so SIGSEGV",
+        records.REFUSED_STACK_OVERFLOW:
+            "{access} at {address}: the stack may grow no further, so SIGSEGV",
+        records.REFUSED_FORBIDDEN: "{access} at {address}: its area forbids that, so SIGSEGV",
+        records.REFUSED_PAST_END: "{access} at {address}: past the end of its file, so SIGBUS",
+        records.REFUSED_DISK_ERROR: "{access} at {address}: the page cannot be read, so SIGBUS",
+        records.REFUSED_DISK_FULL: "{access} at {address}: no room to store the page, so SIGBUS",
+        ANY: "{access} at {address}: refused with a signal",
     },
+    EventType.LOAD: {
+        records.LOAD_AHEAD: "{page} is put in frame {frame} ahead of need",
+        records.LOAD_TAKEN_BACK: "{page} was a victim, but is taken back in frame {frame}",
+    },
+    EventType.VICTIM: {
+        reason: "{page} is to leave frame {frame} ({bits}): " + why for reason, why in {
+            records.VICTIM_CHOSEN: "chosen by the policy",
+            records.VICTIM_RELEASED: "released by the policy",
+            records.VICTIM_SUSPENDED: "its process is suspended",
+            records.VICTIM_NODE_FULL: "its node is needed",
+            records.VICTIM_PREFETCHER: "the prefetcher wants the frame",
+            records.VICTIM_ADVISED: "the program asked for that with madvise",
+            ANY: "it is a victim"}.items()},
+    EventType.EVICTED: {ANY: "{page} has left frame {frame}, which is free"},
+    EventType.TICK: {ANY: "the policy's clock ticks"},
     EventType.WRITE: {
         records.STORE_SWAP: "{page} goes from frame {frame} to swap slot {value}",
         ANY: "{page} goes from frame {frame} to page {value} of its file",

@@ -13,12 +13,14 @@ export function append(parent, tag, text = "") {
   return child;
 }
 
-// Clears a canvas, matches it to the screen's resolution, and returns a pen in CSS pixels.
+// Clears a canvas, matches it to the screen's resolution or to its data-scale, and returns a pen in
+// CSS pixels.
 export function freshPen(canvas) {
-  canvas.width = canvas.clientWidth * devicePixelRatio;
-  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const scale = Number(canvas.dataset.scale ?? devicePixelRatio);
+  canvas.width = canvas.clientWidth * scale;
+  canvas.height = canvas.clientHeight * scale;
   const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.scale(scale, scale);
   pen.textBaseline = "middle";
   return pen;
 }
@@ -57,12 +59,21 @@ export function drawMark(pen, { colour, shape = "square" }, x, y, radius) {
   pen.fill();
 }
 
+const marksOfEntries = new WeakMap();
+
 export function addLegendEntry(legend, mark, text, tag = "span") {
   const entry = append(legend, tag);
   const swatch = append(entry, "canvas");
   entry.append(text);
   drawMark(freshPen(swatch), mark, 7, 7, 5.5);
+  marksOfEntries.set(entry, mark);
   return entry;
+}
+
+// A legend's entries, for drawing it elsewhere: without those that have been switched off.
+export function marksIn(legend) {
+  return [...legend.children].filter((entry) => entry.getAttribute("aria-pressed") !== "false")
+    .map((entry) => ({ mark: marksOfEntries.get(entry), text: entry.textContent }));
 }
 
 // The smallest of 1, 2, 5, 10, 20... (or of 0.5, 0.2...) that is at least `least`.

@@ -9,6 +9,7 @@ import { Colour, bitsPhrase } from "pictures/words.js";
  * @property {number} [frame] its number; a free place may have none
  * @property {string} [page] a short name for what it holds; none if it is free
  * @property {number} [bits] REFERENCED and DIRTY
+ * @property {string} [score] the policy's own number for it
  * @property {string} [colour] by default, that of its bits
  * @property {string} [owner] a short tag, for when the colour stands for the owner
  *
@@ -17,6 +18,7 @@ import { Colour, bitsPhrase } from "pictures/words.js";
  * @property {(place: number) => Cell} cellAt
  * @property {(place: number) => string} describe what a full place holds
  * @property {boolean} hasHand
+ * @property {boolean} [hasScores] so the cells need a further line
  * @property {number} hand a place, or NOWHERE
  * @property {number} used the place to outline, or NOWHERE
  * @property {string} usedColour
@@ -26,7 +28,8 @@ export const NOWHERE = -1;
 export const BIT_COLOURS = ["#dfe3e8", "#8ecbf0", "#f7d58a", "#e8935a"]; // by R + 2 D
 export const HAND = { colour: Colour.INK, shape: "wedge" };
 const MOST_ON_RING = 12, MOST_IN_WORDS = 64;
-const FULL_CELL = { width: 44, height: 37 }, LENS_HEIGHT = 58, LENS_PITCH = 66;
+const FULL_CELL = { width: 44, height: 37 }, SCORED_CELL = { width: 60, height: 48 };
+const LENS_MARGIN = 21, LENS_PITCH = 66;
 
 export class FramePicture {
   /** @param {HTMLCanvasElement} canvas */
@@ -46,9 +49,9 @@ export class FramePicture {
       pen.stroke();
     }
     for (let place = 0; place < view.count; place++)
-      drawCell(pen, view.cellAt(place), this.boxOf(place));
+      drawCell(pen, view.cellAt(place), this.boxOf(place), this.fullCell);
     this.drawMarkers(pen, (place) => this.boxOf(place));
-    for (const [place, box] of this.lens) drawCell(pen, view.cellAt(place), box);
+    for (const [place, box] of this.lens) drawCell(pen, view.cellAt(place), box, this.fullCell);
     this.drawMarkers(pen, (place) => this.lens.get(place));
     this.canvas.setAttribute("aria-label", this.inWords());
   }
@@ -58,9 +61,12 @@ export class FramePicture {
     const places = Math.max(this.view.count, 1);
     const { clientWidth: width, clientHeight: height } = this.canvas;
     this.lens = new Map();
+    this.fullCell = this.view.hasScores ? SCORED_CELL : FULL_CELL;
+    const lensHeight = this.fullCell.height + LENS_MARGIN;
     this.onRing = this.view.hasHand && places <= MOST_ON_RING && height >= 200;
     if (this.onRing) {
-      this.cell = places > 6 ? { width: 56, height: 42 } : { width: 84, height: 60 };
+      const small = this.view.hasScores ? SCORED_CELL : { width: 56, height: 42 };
+      this.cell = places > 6 ? small : { width: 84, height: 60 };
       this.middle = [width / 2, height / 2];
       const upright = (height - this.cell.height) / 2 - 4;
       this.radii = [Math.min((width - this.cell.width) / 2 - 4, upright * 1.5), upright];
@@ -72,15 +78,16 @@ export class FramePicture {
       return;
     }
     this.layOutRows(places, width, height);
-    if (isFullSize(this.cell)) return;
-    this.layOutRows(places, width, height - LENS_HEIGHT);
-    this.layOutLens(width, height);
+    if (isAtLeast(this.cell, this.fullCell)) return;
+    this.layOutRows(places, width, height - lensHeight);
+    this.layOutLens(width, height, lensHeight);
   }
 
   layOutRows(places, width, height) {
     const pitchFor = (columns) => [Math.min((width - 8) / columns, 120),
                                    Math.min((height - 14) / Math.ceil(places / columns), 90)];
-    const size = ([across, down]) => Math.min(across / FULL_CELL.width, down / FULL_CELL.height);
+    const size = ([across, down]) =>
+      Math.min(across / this.fullCell.width, down / this.fullCell.height);
     let columns = 1;
     for (let more = 2; more <= Math.min(places, width * 4); more++)
       if (size(pitchFor(more)) >= size(pitchFor(columns))) columns = more;
@@ -92,13 +99,13 @@ export class FramePicture {
       height / 2 + 3 + (Math.floor(place / columns) - (rows - 1) / 2) * pitch[1]];
   }
 
-  layOutLens(width, height) {
+  layOutLens(width, height, lensHeight) {
     const { count, used, hand } = this.view;
     const shown = Math.min(Math.floor(width / LENS_PITCH), count);
     const first = clamp((used === NOWHERE ? hand : used) - (shown >> 1), 0, count - shown);
     for (let n = 0; n < shown; n++)
       this.lens.set(first + n, [width / 2 + (n - shown / 2) * LENS_PITCH + 2,
-                                height - LENS_HEIGHT + 10, LENS_PITCH - 4, LENS_HEIGHT - 13]);
+                                height - lensHeight + 10, LENS_PITCH - 4, lensHeight - 13]);
   }
 
   boxOf(place) {
@@ -119,7 +126,7 @@ export class FramePicture {
   describePlace(place) {
     const cell = place === NOWHERE ? {} : this.view.cellAt(place);
     if (cell.page === undefined) return "";
-    return `Frame ${cell.frame}: ${this.view.describe(place)}, ${bitsPhrase(cell.bits)}` +
+    return `Frame ${cell.frame}: ${this.view.describe(place)}, ${statePhrase(cell)}` +
            (place === this.view.hand ? ", at the hand" : "");
   }
 
@@ -128,9 +135,9 @@ export class FramePicture {
     const { count, cellAt, describe, hand } = this.view;
     if (count > MOST_IN_WORDS) return `${count} frames`;
     return Array.from({ length: count }, (_, place) => {
-      const { frame, page, bits } = cellAt(place);
-      const holds = page === undefined ? "free"
-                  : `frame ${frame}: ${describe(place)} ${bitsPhrase(bits)}`;
+      const cell = cellAt(place);
+      const holds = cell.page === undefined ? "free"
+                  : `frame ${cell.frame}: ${describe(place)} ${statePhrase(cell)}`;
       return place === hand ? `${holds} (hand)` : holds;
     }).join("; ");
   }
@@ -150,38 +157,41 @@ export class FramePicture {
   }
 }
 
-const isFullSize = ({ width, height }) => width >= FULL_CELL.width && height >= FULL_CELL.height;
+const isAtLeast = (size, least) => size.width >= least.width && size.height >= least.height;
+const statePhrase = ({ bits, score }) => bitsPhrase(bits) + (score ? ` (${score})` : "");
 
 function outline(pen, [left, top, width, height], colour) {
   Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5 });
   pen.strokeRect(left - 1, top - 1, width + 2, height + 2);
 }
 
-function drawCell(pen, cell, box) {
-  const [left, top, width, height] = box, { frame, page, bits, owner } = cell;
+function drawCell(pen, cell, box, fullCell) {
+  const [left, top, width, height] = box, { frame, page, bits, owner, score } = cell;
   pen.fillStyle = page === undefined ? "#f3f5f7" : cell.colour ?? BIT_COLOURS[bits];
   pen.fillRect(...box);
-  if (!isFullSize({ width, height })) {
+  if (!isAtLeast({ width, height }, fullCell)) {
     drawSmallCell(pen, cell, box);
     return;
   }
   const style = { colour: Colour.INK, width: width - 4 }, x = left + width / 2;
-  const font = `${clamp(Math.min(width / 5, height / 4), 9.5, 13)}px system-ui, sans-serif`;
+  const room = fullCell === SCORED_CELL ? height * 0.78 : height; // for all but the score
+  const font = `${clamp(Math.min(width / 5, room / 4), 9.5, 13)}px system-ui, sans-serif`;
   const number = width >= 76 && !owner ? `frame ${frame}` : `#${frame}`;
   if (frame !== undefined)
-    drawText(pen, number, left + 2, top + height * 0.19, { ...style, font, align: "left" });
+    drawText(pen, number, left + 2, top + room * 0.19, { ...style, font, align: "left" });
   if (owner) {
-    drawText(pen, owner, left + width - 2, top + height * 0.19,
+    drawText(pen, owner, left + width - 2, top + room * 0.19,
              { ...style, font: `bold ${font}`, align: "right" });
   }
   if (page === undefined) {
     drawText(pen, "free", x, top + height * 0.55);
     return;
   }
-  const size = clamp(Math.min(1.5 * width / page.length, height * 0.36), 10, 26);
-  drawText(pen, page, x, top + height * 0.52,
+  const size = clamp(Math.min(1.5 * width / page.length, room * 0.36), 10, 26);
+  drawText(pen, page, x, top + room * 0.52,
            { ...style, font: `bold ${size}px ui-monospace, monospace` });
-  drawText(pen, bitsPhrase(bits), x, top + height * 0.84, { ...style, font });
+  drawText(pen, bitsPhrase(bits), x, top + room * 0.84, { ...style, font });
+  if (score) drawText(pen, `(${score})`, x, top + height * 0.87, { ...style, font });
 }
 
 // A dot stands for R, a bar for D and a tag for the owner, so that colour is never the only sign.

@@ -2,19 +2,12 @@
 
 /**
  * @param {string} id
- * @returns {ReadableStream<Uint8Array>}
- */
-export function unpackedStream(id) {
-  const text = atob(document.getElementById(id).textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-}
-
-/**
- * @param {string} id
  * @returns {Promise<ArrayBuffer>}
  */
 export function unpacked(id) {
-  return new Response(unpackedStream(id)).arrayBuffer();
+  const text = atob(document.getElementById(id).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Response(stream).arrayBuffer();
 }

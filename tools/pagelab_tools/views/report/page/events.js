@@ -1,6 +1,6 @@
 // A run's events, held as one typed array for each field so that a million of them can be scanned
 // at every redraw. An event is known by its index.
-import { PAGE_SHIFT, RECORD_SIZE, readRecord } from "pictures/records.js";
+import { PAGE_SHIFT, RECORD_SIZE, Type, readRecord } from "pictures/records.js";
 import { hex } from "pictures/words.js";
 
 const COLUMNS = { time: Float64Array, type: Uint8Array, detail: Uint8Array, pid: Uint16Array,
@@ -17,45 +17,42 @@ export function lowerBound(sorted, value) {
   return low;
 }
 
+// Padding puts numbers in order, in any base, and SPACE:PAGE too.
+const sortKey = (name) => name.split(":").map((part) => part.padStart(24)).join("");
+
 // A kernel run counts time in microseconds and has addresses. A trace counts references, and its
-// addresses lead through pageRanks to pageNames.
+// addresses lead through pageRanks to pageNames; tools/sim/events.h has the other differences.
 export class Events {
-  constructor(about, capacity) {
+  /** @param {ArrayBuffer} buffer each record's first byte, then each one's second, and so on */
+  constructor(buffer, about) {
     this.about = about;
-    this.isTrace = about.window !== null;
-    this.startCount = 0;      // of the events that make a trace's starting table
-    this.remarks = new Map(); // by step: the simulator's sentences
-    this.count = 0;
-    this.resize(capacity);
+    this.isTrace = about.pageNames !== null;
+    this.count = buffer.byteLength / RECORD_SIZE;
+    this.readRecords(new Uint8Array(buffer));
+    if (this.isTrace) this.sortPages(about.pageNames);
+    /** The simulator's reason for each victim, by event, if it gave any. */
+    this.reasons = new Map(Array.from(this.select(Type.VICTIM).subarray(0, about.reasons.length),
+                                      (i, n) => [i, about.reasons[n]]));
   }
 
-  static ofRecords(buffer, about) {
-    const events = new Events(about, buffer.byteLength / RECORD_SIZE), data = new DataView(buffer);
-    for (let at = 0; at < buffer.byteLength; at += RECORD_SIZE) {
-      const { time, type, detail, pid, address, frame, value } = readRecord(data, at);
-      events.push(time, type, detail, pid, address, frame, value);
-    }
-    return events;
-  }
-
-  resize(capacity) {
-    for (const [name, Column] of Object.entries(COLUMNS)) {
-      const column = new Column(capacity);
-      column.set(this[name]?.subarray(0, this.count) ?? []);
-      this[name] = column;
+  readRecords(bytes) {
+    const { count } = this;
+    const record = new Uint8Array(RECORD_SIZE), data = new DataView(record.buffer);
+    for (const [name, Column] of Object.entries(COLUMNS)) this[name] = new Column(count);
+    for (let i = 0; i < count; i++) {
+      for (let n = 0; n < RECORD_SIZE; n++) record[n] = bytes[n * count + i];
+      ({ time: this.time[i], type: this.type[i], detail: this.detail[i], pid: this.pid[i],
+         address: this.address[i], frame: this.frame[i], value: this.value[i] } =
+        readRecord(data, 0));
     }
   }
 
-  push(time, type, detail, pid, address, frame, value) {
-    if (this.count === this.time.length) this.resize(2 * this.count + 1);
-    const i = this.count++;
-    this.time[i] = time;
-    this.type[i] = type;
-    this.detail[i] = detail;
-    this.pid[i] = pid;
-    this.address[i] = address;
-    this.frame[i] = frame;
-    this.value[i] = value;
+  sortPages(names) {
+    const keyed = names.map((name, index) => ({ key: sortKey(name), name, index }));
+    keyed.sort((a, b) => a.key < b.key ? -1 : 1);
+    this.pageNames = keyed.map(({ name }) => name);
+    this.pageRanks = new Uint32Array(names.length);
+    keyed.forEach(({ index }, rank) => { this.pageRanks[index] = rank; });
   }
 
   /** @returns {import("pictures/records.js").KernelEvent} */
@@ -94,6 +91,10 @@ export class Events {
   pageName(page) {
     if (this.isTrace) return this.pageNames[page] ?? "";
     return hex(page << PAGE_SHIFT);
+  }
+
+  pageNameOf(i) {
+    return this.isTrace || this.pid[i] ? this.pageName(this.page(i)) : "(cached)";
   }
 
   processName(pid) {

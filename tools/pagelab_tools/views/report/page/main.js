@@ -1,33 +1,22 @@
 // Fills in the page, and connects the keys and buttons.
 import about from "data/about.js";
-import { append, element } from "pictures/drawing.js";
-import { Type } from "pictures/records.js";
-import { unpacked, unpackedStream } from "pictures/unpack.js";
-import { formatCount } from "pictures/words.js";
+import { element } from "pictures/drawing.js";
+import { unpacked } from "pictures/unpack.js";
 import { Events } from "report/events.js";
 import { PageMap } from "report/page-map.js";
 import { addPhaseButtons } from "report/phases.js";
 import { Player } from "report/player.js";
 import { addDiskChart, addProcessCharts } from "report/series.js";
+import { saveSlide } from "report/slide.js";
 import { Timeline } from "report/timeline.js";
-import { eventsOfTrace } from "report/trace.js";
+import { addStretchCounts, showHeader } from "report/totals.js";
 
-function showHeader(events) {
-  const { title, subtitle, notices } = events.about;
-  document.title = `${title} - pagelab report`;
-  element("title").textContent = title;
-  element("subtitle").textContent = subtitle;
-  for (const notice of notices) append(element("notices"), "p", notice).className = "notice";
-  const totals = { "faults": Type.FAULT, "evictions": Type.VICTIM, "pages read": Type.READ,
-                   "pages written": Type.WRITE, "disk requests": Type.DISK,
-                   "suspensions": Type.SUSPEND };
-  for (const [name, type] of Object.entries(totals)) {
-    const count = events.select(type).length;
-    if (count === 0 && (type === Type.DISK || type === Type.SUSPEND)) continue;
-    const total = append(element("totals"), "div");
-    append(total, "dt", name);
-    append(total, "dd", formatCount(count));
-  }
+const FEW_FRAMES = 6;
+
+// A menu has a use for every key, and a button for the space bar.
+function isForBrowser({ ctrlKey, metaKey, altKey, key, target }) {
+  return ctrlKey || metaKey || altKey || target.tagName === "SELECT" ||
+         (target.tagName === "BUTTON" && key === " ");
 }
 
 function connectControls(timeline, player) {
@@ -52,30 +41,51 @@ function connectControls(timeline, player) {
   element("position").addEventListener("input", ({ target }) => player.goTo(Number(target.value)));
   addEventListener("keydown", (press) => {
     const action = keys[press.key.toLowerCase()];
-    const meantForBrowser = press.ctrlKey || press.metaKey || press.altKey;
-    if (!action || meantForBrowser || press.target.tagName === "SELECT") return;
+    if (!action || isForBrowser(press)) return;
     press.preventDefault();
     action(press);
   });
 }
 
+// Each button names its canvas and its legend, and stands beside the picture's heading.
+function connectSaving(timeline, player) {
+  for (const button of document.querySelectorAll("button[data-saves]")) {
+    const canvas = element(button.dataset.saves), legend = element(button.dataset.legend);
+    const heading = button.closest(".heading").querySelector("h2").textContent;
+    const chart = timeline.charts.find((each) => each.canvas === canvas);
+    const ofChart = () => ({
+      title: heading + (timeline.pid === null || canvas.id === "disk" ? ""
+                        : `, for ${timeline.events.processName(timeline.pid)}`),
+      redraw: (forSlide) => chart.redraw(forSlide),
+      captions: timeline.isZoomed ? [element("stretch").textContent] : [],
+    });
+    const ofFrames = () => ({ title: `${heading}: ${element("step").textContent.toLowerCase()}`,
+                              redraw: () => player.draw(), captions: player.captions(),
+                              isSparse: player.history.places <= FEW_FRAMES });
+    button.addEventListener("click", () =>
+      saveSlide({ canvas, legend, ...chart ? ofChart() : ofFrames() }, about));
+  }
+}
+
 async function main() {
-  const events = about.window === null ? Events.ofRecords(await unpacked("content"), about)
-                                       : await eventsOfTrace(unpackedStream("content"), about);
-  showHeader(events);
+  showHeader(about);
+  const events = new Events(await unpacked("content"), about);
   const timeline = new Timeline(events);
   const pageMap = new PageMap(element("page-map"), timeline);
   addProcessCharts(timeline);
   addDiskChart(timeline);
+  addStretchCounts(timeline);
   const player = new Player(timeline);
   addPhaseButtons(element("phases"), events, (phase) => {
     player.goToEvent(phase.first);
     pageMap.showPhase(phase);
   });
   connectControls(timeline, player);
-  const redraw = () => { timeline.redraw(); player.show(); };
-  addEventListener("resize", redraw);
-  redraw();
+  connectSaving(timeline, player);
+  const observer = new ResizeObserver(() => { timeline.redraw(); player.draw(); });
+  for (const id of ["page-map", "frames"]) observer.observe(element(id));
+  timeline.redraw();
+  player.goTo(0);
   player.nextEviction(); // a full memory makes a better first picture than an empty one
   document.body.dataset.ready = "true";
 }

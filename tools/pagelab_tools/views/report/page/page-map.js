@@ -91,16 +91,25 @@ export class PageMap extends Chart {
   }
 
   addLegend(legend) {
-    for (const [kind, count] of countKinds(this.events, this.allMarks)) {
-      if (count === 0) continue;
-      const button = addLegendEntry(legend, kind, `${kind.name} ${formatCount(count)}`, "button");
+    this.kindsInLegend = [];
+    for (const [kind, total] of countKinds(this.events, this.allMarks)) {
+      if (total === 0) continue;
+      const button = addLegendEntry(legend, kind, kind.name, "button");
       button.addEventListener("click", () => {
         if (!this.hiddenKinds.delete(kind)) this.hiddenKinds.add(kind);
         button.setAttribute("aria-pressed", !this.hiddenKinds.has(kind));
         this.redraw();
       });
+      this.kindsInLegend.push({ kind, total, label: button.lastChild });
     }
     if (this.turnsByProcess.size > 0) addLegendEntry(legend, SUSPENDED, "suspended");
+  }
+
+  showCounts(inSight) {
+    for (const { kind, total, label } of this.kindsInLegend) {
+      const part = inSight.get(kind) === total ? "" : `${formatCount(inSight.get(kind))} of `;
+      label.textContent = `${kind.name} ${part}${formatCount(total)}`;
+    }
   }
 
   yOf(row) {
@@ -115,6 +124,12 @@ export class PageMap extends Chart {
   zoomVertically(top, bottom) {
     const low = this.rowAt(bottom), high = this.rowAt(top);
     Object.assign(this, { lowRow: low, highRow: Math.max(high, low + 4) });
+  }
+
+  zoomOutVertically(factor) {
+    const span = Math.min((this.highRow - this.lowRow) / factor, this.rows);
+    this.lowRow = clamp((this.lowRow + this.highRow - span) / 2, 0, this.rows - span);
+    this.highRow = this.lowRow + span;
   }
 
   marksBetween(start, end) {
@@ -143,6 +158,7 @@ export class PageMap extends Chart {
     this.drawProcessBands(pen);
     const marks = this.marksBetween(this.timeline.start, this.timeline.end);
     const counts = countKinds(this.events, marks);
+    this.showCounts(counts);
     const isRare = (i) => counts.get(kindOf(this.events, i)) <= MOST_RARE;
     const common = marks.filter((i) => !isRare(i));
     const radius = clamp(70 / Math.sqrt(marks.length), 1.1, 6.5);

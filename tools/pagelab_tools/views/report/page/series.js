@@ -96,7 +96,6 @@ class Processes {
     menu.hidden = this.all.length < 2;
     menu.addEventListener("change", () => {
       this.timeline.showProcess(menu.value === "" ? null : Number(menu.value));
-      menu.blur(); // give the keys back to the player
     });
   }
 }

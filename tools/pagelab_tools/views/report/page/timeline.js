@@ -17,10 +17,21 @@ export class Timeline {
     this.pid = null; // the one process shown, or null for all
     this.charts = [];
     this.onPick = () => {}; // called with the event that was clicked
+    this.onRedraw = () => {};
   }
 
   get span() {
     return this.end - this.start;
+  }
+
+  get isZoomed() {
+    return this.start > this.first || this.end < this.last;
+  }
+
+  stretchName() {
+    const [from, to] = [Math.ceil(this.start), Math.floor(this.end)];
+    if (this.events.isTrace) return `From t = ${formatCount(from)} to ${formatCount(to)}`;
+    return `From ${formatCount(from / 1000)} to ${formatCount(to / 1000)} ms`;
   }
 
   show(start, end) {
@@ -34,6 +45,7 @@ export class Timeline {
   zoom(factor) {
     const inSight = this.cursor > this.start && this.cursor < this.end;
     const centre = inSight ? this.cursor : this.start + this.span / 2;
+    if (factor < 1) for (const chart of this.charts) chart.zoomOutVertically(factor);
     this.show(centre - this.span / factor / 2, centre + this.span / factor / 2);
   }
 
@@ -61,6 +73,7 @@ export class Timeline {
 
   redraw() {
     for (const chart of this.charts) chart.redraw();
+    this.onRedraw();
   }
 }
 
@@ -79,6 +92,7 @@ export class Chart {
 
   // For charts that zoom vertically too, by supplying zoomVertically(top, bottom).
   reset() {}
+  zoomOutVertically() {}
 
   xOf(time) {
     return this.left + (time - this.timeline.start) / this.timeline.span * this.width;
@@ -92,22 +106,24 @@ export class Chart {
     return lowerBound(this.events.time, Math.round(this.timeAt(x)));
   }
 
-  redraw() {
+  // On a slide, a chart stands alone: it needs its own numbers, and has no cursor.
+  redraw(forSlide = false) {
+    const numbered = this.numbered || forSlide;
     this.left = 84;
     this.right = this.canvas.clientWidth - RIGHT_MARGIN;
     this.top = 5;
-    this.bottom = this.canvas.clientHeight - (this.numbered ? 22 : 6);
+    this.bottom = this.canvas.clientHeight - (numbered ? 22 : 6);
     this.width = Math.max(this.right - this.left, 1);
     this.height = this.bottom - this.top;
     const pen = freshPen(this.canvas);
-    this.drawTimeAxis(pen);
+    this.drawTimeAxis(pen, numbered);
     this.draw(pen);
     Object.assign(this.picture, { width: this.canvas.width, height: this.canvas.height });
     this.picture.getContext("2d").drawImage(this.canvas, 0, 0);
-    this.paint();
+    if (!forSlide) this.paint();
   }
 
-  drawTimeAxis(pen) {
+  drawTimeAxis(pen, numbered) {
     const { start, end, span } = this.timeline;
     const [unit, title] = this.events.isTrace ? [1, "references"]
                         : span > 5e6 ? [1e6, "time (s)"] : [1e3, "time (ms)"];
@@ -116,11 +132,11 @@ export class Chart {
       const x = this.xOf(time);
       drawLine(pen, [[x, this.bottom], [x, this.bottom + 4]], Colour.FAINT);
       const label = formatCount(time / unit), cutOff = x + 4 * label.length > this.right + 14;
-      if (!this.numbered) continue;
+      if (!numbered) continue;
       drawText(pen, label, x, this.bottom + 13, { align: cutOff ? "right" : "center" });
     }
     drawLine(pen, [[this.left, this.bottom], [this.right, this.bottom]], Colour.FAINT);
-    if (this.numbered) drawText(pen, title, this.right + 18, this.bottom + 13, { align: "left" });
+    if (numbered) drawText(pen, title, this.right + 18, this.bottom + 13, { align: "left" });
   }
 
   clip(pen) {
