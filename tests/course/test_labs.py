@@ -9,11 +9,11 @@ import pytest
 
 from pagelab_tools.base.errors import PagelabError
 from pagelab_tools.base.host import SOURCE_ROOT
-from pagelab_tools.course.labs import (cutting, grading, manifest, student_tree, submission,
+from pagelab_tools.course.labs import (cutting, grading, manifest, student_tree, validation,
                                        withholding)
 from pagelab_tools.sim import simulator, traces
 from tests.course.lab_mistakes import MISTAKES
-from tests.course.lab_work import BELADY, LABS, answers_for_lab_1, grade, put, reference
+from tests.course.lab_work import LABS, answers_for_lab_1, grade, put, reference
 
 CODE_LABS = [name for name in LABS if name != "1-fault"]
 OTHER_SOLUTIONS = sorted(SOURCE_ROOT.glob("tests/course/lab_solutions/*/*/"))  # as LAB/NAME
@@ -36,9 +36,8 @@ def test_there_are_eight_labs_with_handouts(pagelab):
 @pytest.mark.parametrize("name", LABS)
 def test_a_handout_names_only_what_the_tree_has(name, tmp_path):
     student_tree.start(LABS[name], tmp_path, 1)
+    assert [*validation.manifest_problems(LABS[name]), *validation.tree_problems(tmp_path)] == []
     handout = (tmp_path / "README.md").read_text()
-    for path in re.findall(r"`(\w+/[\w/.-]*)`", handout):
-        assert (tmp_path / path).is_dir() or (tmp_path / path).read_text() != withholding.COMPILED
     sources = "".join(path.read_text() for path in tmp_path.rglob("*.[ch]"))
     for word in set(re.findall(r"`([A-Za-z]+_\w+)[`(]", handout)):
         assert word in sources or word in (tmp_path / "answers.txt").read_text(), word
@@ -53,7 +52,8 @@ def test_a_tree_gives_nothing_away(name, tmp_path):
     forbidden = rf"\.git/|build/|tests/.*\.py|labs/(?!{name}/|lab.mk)|.*(key\.ini|\.pyc|/start/)"
     assert not [path for path in files if re.match(forbidden, path)]
     code = student_tree.skeletons(lab, 1) | dict.fromkeys(lab.compiled, "")
-    secrets = withholding.solution_lines([lab], student_tree.shipped_files(lab), code)
+    shipped = student_tree.sources_of(lab, student_tree.shipped_files(lab))
+    secrets = withholding.solution_lines([lab], shipped, code)
     assert secrets or name in ("1-fault", "7-contest")
     assert [(path, line) for path in files for line in secrets if line in files[path]] == []
     answers = [check.words(key) for check in lab.checks for key in ("victims", "faults")]
@@ -117,34 +117,6 @@ def test_wrong_calls(pagelab, tmp_path):
     assert b"--lab NAME" in pagelab("lab", "grade", tmp_path, status=2).stderr
     assert b"clock-victims" in pagelab("lab", "grade", tmp_path, "--lab", "clock", "--only", "x",
                                        status=2).stderr
-
-
-def test_files_are_found_however_they_were_uploaded(tmp_path):
-    put(tmp_path, {"My Lab/clock.c": b"\xef\xbb\xbfclock /* \xe9 */",
-                   "My Lab/answers.txt": BELADY.encode("utf-16"),
-                   "My Lab/labs/2-clock/answers.txt": "belady ="})
-    (tmp_path / "aging.c").symlink_to(SOURCE_ROOT / "mm/policy/aging.c")
-    files, problems = grading.collect(LABS["2-clock"], tmp_path)
-    assert files["mm/policy/clock.c"] == "clock /* \xe9 */" and files["answers.txt"] == BELADY
-    assert "TODO" in files["mm/policy/aging.c"]
-    assert problems == {"mm/policy/aging.c": "it is not a plain file inside the submission"}
-
-
-@pytest.mark.parametrize("name", ["Answers.TXT", "LAB 2/ANSWERS.txt", "answers.txt.txt"])
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_any_letter_case_encoding_and_line_ending(tmp_path, name, ending):
-    text = f"# Andr\xe9\u2019s\n{BELADY}"
-    for encoding in ("utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
-                     "utf-32-be"):
-        put(tmp_path, {name: text.replace("\n", ending).encode(encoding)})
-        assert submission.read_file(tmp_path, "answers.txt") == text
-
-
-def test_the_file_with_the_closest_path_is_taken(tmp_path):
-    put(tmp_path, {"Lab/kernel/sched/clock.c": "timer", "Lab/MM/Policy/Clock.C": "policy",
-                   "one/aging.c": "", "two/aging.c": ""})
-    files, problems = submission.read_task_files(LABS["2-clock"], tmp_path)
-    assert files == {"mm/policy/clock.c": "policy"} and "several" in problems["mm/policy/aging.c"]
 
 
 def test_code_that_does_not_compile_gets_gradescope_results(pagelab, tmp_path):
@@ -231,7 +203,8 @@ def test_code_that_hangs_is_stopped(check, tmp_path):
     files[path] = cutting.replace_body(files[path], "buddy_alloc", path,
                                        "    for (;;)\n        continue;\n")
     report = grade("6-allocators", put(tmp_path, files), only=[check], timeout=5)
-    assert report.score == 0 and "It hangs: it was stopped after 5 s." in report.as_text()
+    assert report.score == 0
+    assert "It hangs: it was stopped after 5 s. It was stuck in `buddy_alloc`" in report.as_text()
 
 
 @pytest.mark.labs

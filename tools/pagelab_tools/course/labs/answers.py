@@ -1,6 +1,5 @@
-"""answers.txt, and the gdb session that lab 1's answers are compared with."""
+"""answers.txt, and what it is compared with: answers in lab.ini, or those of a gdb session."""
 
-import contextlib
 import functools
 import re
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from ...base.errors import FAILED, PagelabError
 from ...machine.options import RunOptions
 from ...views.debugger import session
+from .answer_text import fixed_answers, form_of, meaning, normal, written
 from .manifest import ANSWERS, Check, Lab, read_ini
 from .workbench import Failure, Workbench, excerpt
 
@@ -16,10 +16,7 @@ SESSION_SECONDS = 300
 
 
 def given(bench: Workbench, name: str) -> str:
-    """The text after `name =`, without any comment."""
-    found: list[str] = re.findall(rf"^[^\S\n]*{re.escape(name)}[^\S\n]*[=:]([^#\n]*)",
-                                  bench.files[ANSWERS], re.MULTILINE | re.IGNORECASE)
-    found = [text.strip() for text in found if text.strip()]
+    found = written(bench.files[ANSWERS], name)
     if not found:
         raise Failure(f"{ANSWERS} has no answer after `{name} =`.")
     if len(found) > 1:
@@ -27,15 +24,12 @@ def given(bench: Workbench, name: str) -> str:
     return found[0]
 
 
-def normal(text: str) -> int | str:
-    """A number in decimal or with 0x, or else a name."""
-    with contextlib.suppress(ValueError):
-        return int(text, 16 if text.lower().startswith("0x") else 10)
-    return text.removesuffix("()").strip()
-
-
 def has_key(lab: Lab) -> bool:
     return (lab.folder / KEY).exists()
+
+
+def can_judge(lab: Lab, check: Check) -> bool:
+    return check.text("kind") != "answer" or has_key(lab) or bool(fixed_answers(check))
 
 
 def seed_of(bench: Workbench) -> int:
@@ -49,6 +43,9 @@ def seed_of(bench: Workbench) -> int:
 def observed(key_path: Path, seed: int) -> dict[str, int | str]:
     """Runs the key's session, and picks each answer out of what gdb prints."""
     key = read_ini(key_path)
+    if not (key.has_section("answers") and {"program", "commands"} <= set(key["lab"])):
+        raise PagelabError(f"{key_path} needs a program and commands, and a section [answers]",
+                           FAILED)
     options = RunOptions(command=[key["lab"]["program"], "--seed", str(seed)],
                          timeout=SESSION_SECONDS)
     transcript = session.transcript(options, key["lab"]["commands"].strip().splitlines())
@@ -60,14 +57,23 @@ def observed(key_path: Path, seed: int) -> dict[str, int | str]:
 
 
 def answer(bench: Workbench, check: Check) -> float:
-    """Without the key, only the form of the answer can be checked."""
-    text = given(bench, check.name)
-    if isinstance(normal(text), str) and check.text("form") != "name":
+    """In a student's tree, which has no answers, only the form can be checked."""
+    text, fixed = given(bench, check.name), fixed_answers(check)
+    is_seeded = not fixed and (has_key(bench.lab) or written(bench.lab.blank_answers(), "seed"))
+    if form_of(check) == "number" and isinstance(normal(text) if is_seeded else meaning(text),
+                                                 (str, tuple)):
         raise Failure(excerpt(f"'{text}' is not a number. Write it in decimal, or with 0x."))
-    seed = seed_of(bench)
-    if has_key(bench.lab):
+    if fixed:
+        if meaning(text) not in map(meaning, fixed):
+            raise Failure(excerpt(f"It is not {text}."))
+    elif has_key(bench.lab):
+        seed = seed_of(bench)
         with bench.lock:
             truth = observed(bench.lab.folder / KEY, seed)
+        if check.name not in truth:
+            raise PagelabError(f"{bench.lab.name}/{KEY} has no answer for {check.name}", FAILED)
         if normal(text) != truth[check.name]:
             raise Failure(excerpt(f"With seed {seed}, it is not {text}."))
+    elif is_seeded:
+        seed_of(bench)
     return 1

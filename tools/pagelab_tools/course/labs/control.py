@@ -4,39 +4,43 @@ In the full pagelab that is the reference solution. A student's tree has none, s
 as it can without the student's code. Work that passes every check needs no control.
 """
 
+import contextlib
 import dataclasses
+import time
 from pathlib import Path
 from typing import Callable, Sequence
 
-from ...base.errors import FAILED, PagelabError
 from ...base.host import SOURCE_ROOT
 from . import program_checks, student_tree
-from .manifest import EXAMPLE_POLICY, Check, Lab, policy_file
+from .manifest import EXAMPLE_POLICY, IN_ANSWERS, Check, Lab, policy_file
 from .marks import Mark
 from .old_edition import OldEdition
-from .workbench import Failure, Workbench, WrongResult, run_limited, scratch_bench
+from .workbench import BrokenSetUp, Failure, Workbench, WrongResult, run_limited, scratch_bench
 
+SOLUTION = "solution"  # a lab's folder for the reference files that are not in the source
 STAND_IN = policy_file(EXAMPLE_POLICY)  # for a policy that has no reference here
-WITHOUT_CODE = ("answer", "belady")  # kinds that run none of the student's, and stop on any trouble
+# What a check gets once the work has hung: a multiple of the reference's time, and a little more.
+PATIENCE_FACTOR, PATIENCE_SECONDS = 3, 2
+PATIENCE_ALONE = 0.1  # of the timeout, in a student's tree
 PROBES = {"boot/probe.c": "", "boot/probe.asm": "",
           "tests/host/probe_test.c": "int main(void)\n{\n    return 0;\n}\n"}
 
 
-def broken(check: Check, subject: str, explanation: str) -> PagelabError:
-    return PagelabError(f"the set-up is broken, so no mark is given: check {check.name} fails "
-                        f"even with {subject}.\n{explanation}\n(`pagelab doctor` looks for the "
-                        "cause. On a slow machine, raise --timeout.)", FAILED)
+def broken(check: Check, subject: str, explanation: str) -> BrokenSetUp:
+    return BrokenSetUp(f"check {check.name} fails even with {subject}.\n{explanation}\n(`pagelab "
+                       "doctor` looks for the cause. On a slow machine, raise --timeout.)")
 
 
 def in_doubt(marks: Sequence[Mark]) -> list[Check]:
     """One check for each different failure."""
     return list({mark.explanation: mark.check for mark in marks if not mark.score
-                 and mark.check.text("kind") not in WITHOUT_CODE and not mark.passed}.values())
+                 and mark.check.text("kind") not in IN_ANSWERS and not mark.passed}.values())
 
 
-def references(lab: Lab, root: Path) -> dict[str, str]:
+def references(lab: Lab, root: Path = SOURCE_ROOT) -> dict[str, str]:
     """The reference's code, as far as there is one."""
-    return {path: (root / path).read_text() for path in lab.code_files if (root / path).exists()}
+    return {path: file.read_text() for path in lab.code_files
+            for file in (root / path, lab.folder / SOLUTION / Path(path).name) if file.exists()}
 
 
 def try_without_student_code(bench: Workbench, check: Check) -> None:
@@ -58,28 +62,55 @@ def try_without_student_code(bench: Workbench, check: Check) -> None:
     program_checks.run_in(bench, guest, dataclasses.replace(options, settings={"help": "1"}))
 
 
-def check_set_up(bench: Workbench, marks: Sequence[Mark],
-                 run_check: Callable[[Workbench, Check], float]) -> None:
-    """Raises PagelabError if a failure among the marks is not the student's doing."""
-    lab, checks = bench.lab, in_doubt(marks)
-    if student_tree.is_student_copy() and lab.kernel_files:
-        for check in {check.text("kind"): check for check in checks}.values():
-            try:
-                try_without_student_code(bench, check)
-            except Failure as failure:
-                raise broken(check, "none of your code running", str(failure)) from None
-    elif checks:
-        right = {} if student_tree.is_student_copy() else references(lab, SOURCE_ROOT)
-        stand_ins = {path: (SOURCE_ROOT / STAND_IN).read_text()
-                     for path in map(policy_file, lab.policies) if path not in right}
-        with scratch_bench(lab, right | stand_ins, bench.seed, bench.timeout) as control:
-            for check in checks:
+class Control(contextlib.ExitStack):
+    """Runs the checks of one submission on the reference, each at most once and only if needed."""
+
+    def __init__(self, bench: Workbench, run_check: Callable[[Workbench, Check], float]) -> None:
+        super().__init__()
+        self.bench, self.run_check = bench, run_check
+        self.right = {} if student_tree.is_student_copy() else references(bench.lab)
+        self.stand_ins = {path: (SOURCE_ROOT / STAND_IN).read_text()
+                          for path in map(policy_file, bench.lab.policies)
+                          if path not in self.right}
+        self.reference: Workbench | None = None
+        self.seconds: dict[str, float] = {}  # by check
+
+    def time_of(self, check: Check) -> float:
+        """How long the reference takes to run. Raises BrokenSetUp if it fails."""
+        bench = self.bench
+        with bench.lock:
+            self.reference = reference = self.reference or self.enter_context(
+                scratch_bench(bench.lab, self.right | self.stand_ins, bench.seed, bench.timeout))
+            if check.name not in self.seconds:
+                start, building = time.monotonic(), reference.build_seconds
                 try:
-                    run_check(control, check)
+                    self.run_check(reference, check)
                 except Failure as failure:
-                    if not (stand_ins and isinstance(failure, WrongResult)):
-                        raise broken(check, STAND_IN if stand_ins else "the reference solution",
-                                     control.tidy(str(failure))) from None
+                    if not (self.stand_ins and isinstance(failure, WrongResult)):
+                        subject = STAND_IN if self.stand_ins else "the reference solution"
+                        raise broken(check, subject, reference.tidy(str(failure))) from None
+                self.seconds[check.name] = (time.monotonic() - start
+                                            - (reference.build_seconds - building))
+            return self.seconds[check.name]
+
+    def patience(self, check: Check) -> float:
+        """The seconds for a check of work that has hung already."""
+        if student_tree.is_student_copy():
+            return self.bench.timeout * PATIENCE_ALONE
+        return round(PATIENCE_FACTOR * self.time_of(check) + PATIENCE_SECONDS, 1)
+
+    def check_set_up(self, marks: Sequence[Mark]) -> None:
+        """Raises BrokenSetUp if a failure among the marks is not the student's doing."""
+        checks = in_doubt(marks)
+        if student_tree.is_student_copy() and self.bench.lab.kernel_files:
+            for check in {check.text("kind"): check for check in checks}.values():
+                try:
+                    try_without_student_code(self.bench, check)
+                except Failure as failure:
+                    raise broken(check, "none of your code running", str(failure)) from None
+        else:
+            for check in checks:
+                self.time_of(check)
 
 
 def check_old_edition(old: OldEdition, marks: Sequence[Mark], timeout: float) -> None:

@@ -25,15 +25,6 @@ def read_marker(folder: Path) -> tuple[str, int] | None:
     return None
 
 
-def lab_of(folder: Path) -> str:
-    if not folder.is_dir():
-        raise PagelabError(f"{folder}: no such folder")
-    if marker := read_marker(folder):
-        return marker[0]
-    raise PagelabError(f"{folder} has no readable {student_tree.MARKER} from `pagelab lab start`; "
-                       "say which lab it is with --lab NAME")
-
-
 def stated_edition(lab: Lab, folder: Path, files: dict[str, str]) -> int | None:
     """From the stamp in the task files, the tree's marker, or the tree's copy of the manifest."""
     stamps = {int(number) for text in files.values()
@@ -66,6 +57,7 @@ class Request:
     seed: int | None = None
     timeout: float = 60
     trees: Sequence[Path] = ()  # pagelabs that have earlier editions
+    jobs: int | None = None
 
     def grade(self, edition: int | None = None) -> Report:
         for tree in self.trees:
@@ -79,18 +71,19 @@ class Request:
 
     def against(self, edition: int) -> Report:
         if edition == self.lab.edition:
-            return grading.grade(self.lab, self.folder, self.only, self.seed, self.timeout)
+            return grading.grade(self.lab, self.folder, self.only, self.seed, self.timeout,
+                                 self.jobs)
         if edition > self.lab.edition:
             raise PagelabError(f"this pagelab has lab {self.lab.name} only up to edition "
                                f"{self.lab.edition}; edition {edition} needs a newer one")
         old = OldEdition(self.lab, edition, self.trees)
         checks = grading.chosen_checks(old.lab, self.only)
-        files, problems = submission.read_task_files(old.lab, self.folder)
+        files, missing = submission.collect(old.lab, self.folder)
         marks = old.marks(files, checks, self.seed, self.timeout)
         if not old.knows_editions:
             control.check_old_edition(old, marks, self.timeout)
-        return Report(old.lab, [*submission.untouched_notes(problems), *grading.warnings(checks),
-                                f"Graded against edition {edition} of the lab."], marks, problems)
+        return Report(old.lab, [*submission.untouched_notes(missing), *grading.warnings(checks),
+                                f"Graded against edition {edition} of the lab."], marks, missing)
 
     def by_trial(self) -> Report:
         """Work that does not say where it is from belongs to the edition in which it does best.
@@ -98,20 +91,21 @@ class Request:
         So short of full marks, every edition must be at hand.
         """
         reports: list[Report] = []
-        unknown_checks = []
+        misfits = []
         for edition in range(self.lab.edition, 0, -1):
             try:
                 reports.append(self.against(edition))
-            except grading.NoSuchCheck as error:
-                unknown_checks.append(error)
+            except (grading.NoSuchCheck, submission.Missing) as error:
+                misfits.append(error)
                 continue
             except NotAtHand as error:
-                raise PagelabError("the work does not say which edition it is from; if you know, "
+                raise PagelabError("".join(f"{each}\n" for each in misfits[:1])
+                                   + "the work does not say which edition it is from; if you know, "
                                    f"give --edition N. Otherwise, {error}") from None
             if reports[-1].score == reports[-1].maximum:
                 break
         if not reports:
-            raise unknown_checks[0]
+            raise misfits[0]
         best = max(reports, key=lambda report: (report.score, -report.misfits))
         return dataclasses.replace(best, notes=[
             *best.notes, f"The work names no edition, and fits edition {best.lab.edition} best; "

@@ -1,15 +1,16 @@
 """Runs the checks of a lab's current edition on a submission."""
 
+import functools
 import textwrap
 from pathlib import Path
 from typing import Callable, Sequence
 
 from ...base import batch
-from ...base.errors import PagelabError
+from ...base.errors import FAILED, PagelabError
 from . import answers, control, policy_checks, program_checks, sandbox, student_tree, submission
-from .manifest import Check, Lab
-from .marks import NOT_COMPILING, Mark, Report
-from .workbench import Failure, Workbench, scratch_bench
+from .manifest import IN_ANSWERS, Check, Lab
+from .marks import NOT_COMPILING, UNPROTECTED, Mark, Report
+from .workbench import Failure, Hang, Workbench, scratch_bench
 
 # Each returns the share of the points that was earned, or raises Failure.
 KINDS: dict[str, Callable[[Workbench, Check], float]] = {
@@ -17,6 +18,7 @@ KINDS: dict[str, Callable[[Workbench, Check], float]] = {
     "counts": policy_checks.counts, "belady": policy_checks.belady,
     "contest": policy_checks.contest, "answer": answers.answer}
 GUESS = "This is only a guess. "
+CUT_SHORT = "It had hung before, so this check got less time; with --only it gets all of it."
 
 
 class NoSuchCheck(PagelabError):
@@ -27,6 +29,25 @@ def run_check(bench: Workbench, check: Check) -> float:
     return KINDS[check.text("kind")](bench, check)
 
 
+def run_with_one_timeout(reference: control.Control, bench: Workbench, check: Check) -> float:
+    """Once the work has hung, a check that is soon found stuck in the same file ends early.
+
+    It must still be run, since it may never reach the code that hangs.
+    """
+    if bench.hung_in and check not in bench.lab.questions and (
+            (seconds := reference.patience(check)) < bench.timeout):
+        try:
+            return run_check(bench.within(seconds), check)
+        except Hang as hang:
+            if hang.file in bench.hung_in:
+                raise Hang(f"{hang}\n{CUT_SHORT}", hang.file) from None
+    try:
+        return run_check(bench, check)
+    except Hang as hang:
+        bench.hung_in.add(hang.file)
+        raise
+
+
 def hint_for(lab: Lab, check: Check, failure: str) -> str:
     """The first that fits what went wrong. A wrong hint is worse than none."""
     seen = " ".join([f"{check.name}:", *failure.split()])
@@ -34,9 +55,9 @@ def hint_for(lab: Lab, check: Check, failure: str) -> str:
                 check.text("hint"))
 
 
-def mark_one(bench: Workbench, check: Check) -> Mark:
+def mark_one(bench: Workbench, check: Check, run: Callable[[Workbench, Check], float]) -> Mark:
     try:
-        return Mark(check, run_check(bench, check) * check.points)
+        return Mark(check, run(bench, check) * check.points)
     except policy_checks.Partial as result:
         return Mark(check, int(result.share * check.points * 10) / 10, str(result))
     except Failure as failure:
@@ -74,34 +95,38 @@ def apply_gates(marks: list[Mark]) -> list[Mark]:
             for mark in marks]
 
 
-def collect(lab: Lab, folder: Path) -> tuple[dict[str, str], dict[str, str]]:
-    """The task files, and why each that counts as untouched does."""
-    files, problems = submission.read_task_files(lab, folder)
-    for path, problem in problems.items():
-        if student_tree.is_student_copy():
-            raise PagelabError(f"cannot use {path}: {problem}")
-        files[path] = student_tree.skeletons(lab, 1)[path]
-    return files, problems
-
-
 def warnings(checks: Sequence[Check]) -> list[str]:
     """Students who check their own work need no protection from it."""
-    has_code = any(check.text("kind") not in control.WITHOUT_CODE for check in checks)
+    has_code = any(check.text("kind") not in IN_ANSWERS for check in checks)
     if has_code and sandbox.obstacle() and not student_tree.is_student_copy():
-        return [f"Grading was unprotected: {sandbox.obstacle()}, so the submitted code could "
-                f"reach the grader's files and the network. {sandbox.remedy()}"]
+        files = "" if sandbox.has_spare_users() else "the grader's files and "
+        return [f"{UNPROTECTED}: {sandbox.obstacle()}, so the submitted code could reach {files}"
+                f"the network. {sandbox.remedy()}"]
     return []
 
 
+def unjudged_notes(lab: Lab, checks: Sequence[Check]) -> list[str]:
+    unjudged = [check.name for check in checks if not answers.can_judge(lab, check)]
+    if unjudged and not student_tree.is_student_copy():
+        raise PagelabError(f"no mark: in {lab.name}/lab.ini, [check {unjudged[0]}] needs an "
+                           f"`answer`, or else a {answers.KEY} beside it", FAILED)
+    return ["This is no grade: without the instructor's key, only the form of each answer was "
+            "checked."] if unjudged else []
+
+
 def grade(lab: Lab, folder: Path, only: Sequence[str] = (), seed: int | None = None,
-          timeout: float = 60) -> Report:
+          timeout: float = 60, jobs: int | None = None) -> Report:
     checks = chosen_checks(lab, only)
-    files, problems = collect(lab, folder)
-    notes = [*submission.untouched_notes(problems), *warnings(checks)]
-    if any(check.text("kind") == "answer" for check in checks) and not answers.has_key(lab):
-        notes.append("This is no grade: without the instructor's key, only the form of each answer "
-                     "was checked.")
-    with scratch_bench(lab, files, seed, timeout) as bench:
-        marks = batch.run_all(lambda check: mark_one(bench, check), checks, batch.cores())
-        control.check_set_up(bench, marks, run_check)
-    return Report(lab, notes, apply_gates(marks), problems)
+    files, missing = submission.collect(lab, folder)
+    if missing and student_tree.is_student_copy():
+        raise PagelabError(f"there is no {missing[0]}")
+    if missing:
+        files = student_tree.skeletons(lab, 1) | files
+    notes = [*submission.untouched_notes(missing), *warnings(checks), *unjudged_notes(lab, checks)]
+    with scratch_bench(lab, files, seed, timeout) as bench, \
+            control.Control(bench, run_check) as reference:
+        run = functools.partial(run_with_one_timeout, reference)
+        marks = batch.run_all(lambda check: mark_one(bench, check, run), checks,
+                              jobs or batch.cores())
+        reference.check_set_up(marks)
+    return Report(lab, notes, apply_gates(marks), missing)

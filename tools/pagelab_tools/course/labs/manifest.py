@@ -1,4 +1,4 @@
-"""Reads labs/NAME/lab.ini, whose format docs/instructors.md describes."""
+"""Reads labs/NAME/lab.ini, whose format docs/writing-labs.md describes."""
 
 import configparser
 import re
@@ -10,6 +10,7 @@ from ...base.host import SOURCE_ROOT
 
 FORMATS = ("1", "2")  # 2 may have sealed answers: see sealing.py
 ANSWERS = "answers.txt"
+IN_ANSWERS = ("answer", "belady")  # the kinds of check that read it, and run no code
 EXAMPLE_POLICY = "fifo"  # in every student's tree
 
 
@@ -61,7 +62,17 @@ class Lab:
 
     @property
     def has_answers(self) -> bool:
-        return (self.folder / ANSWERS).exists()
+        return (self.folder / ANSWERS).exists() or bool(self.questions)
+
+    @property
+    def questions(self) -> list[Check]:
+        return [check for check in self.checks if check.text("kind") in IN_ANSWERS]
+
+    def blank_answers(self) -> str:
+        """The lab's own answers.txt, or else one with a line for each question."""
+        if (self.folder / ANSWERS).exists():
+            return (self.folder / ANSWERS).read_text()
+        return "".join(f"\n# {check.text('title')}\n{check.name} =\n" for check in self.questions)
 
     @property
     def kernel_files(self) -> list[str]:
@@ -132,10 +143,13 @@ def all_labs() -> list[Lab]:
 
 
 def find(name: str) -> Lab:
-    """2-clock also answers to 2, lab2 and clock."""
+    """2-clock also answers to 2, lab2 and clock. A lab kept elsewhere is named by its folder."""
     labs = all_labs()
     for lab in labs:
         number, _, word = lab.name.partition("-")
         if name.lower() in (lab.name, number, f"lab{number}", word):
             return lab
-    raise PagelabError(f"no lab '{name}'; choose from: {', '.join(lab.name for lab in labs)}")
+    if Path(name, "lab.ini").is_file():
+        return load(Path(name).resolve() / "lab.ini")
+    raise PagelabError(f"no lab '{name}'; name a folder with a lab.ini, or choose from: "
+                       + ", ".join(lab.name for lab in labs))

@@ -1,12 +1,15 @@
 """The marks for a submission, as text and for Gradescope."""
 
 import json
+import re
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .manifest import Check, Lab
 
 NOT_COMPILING = "It does not compile"
+HANGING = "It hangs"
+UNPROTECTED = "Grading was unprotected"  # begins a note that is for the instructor alone
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Report:
     lab: Lab
     notes: list[str]
     marks: list[Mark]
-    missing: dict[str, str] = field(default_factory=dict)  # why, by task file
+    missing: list[str] = field(default_factory=list)  # task files
 
     @property
     def score(self) -> float:
@@ -41,6 +44,19 @@ class Report:
         return len(self.missing) + any(mark.explanation.startswith(NOT_COMPILING)
                                        for mark in self.marks)
 
+    def troubles(self) -> list[str]:
+        """In a few words, what an instructor would want to know beside the score."""
+        said = [mark.explanation for mark in self.marks]
+        remarks = [f"no {path.rpartition('/')[2]}" for path in self.missing]
+        if any(text.startswith(NOT_COMPILING) for text in said):
+            remarks.append("does not compile")
+        if hangs := [text.partition("\n")[0] for text in said if text.startswith(HANGING)]:
+            remarks.append(" in ".join(["hangs", *re.findall(r"`(\w+)`", " ".join(hangs))[:1]]))
+        return remarks
+
+    def for_student(self) -> "Report":
+        return replace(self, notes=[text for text in self.notes if UNPROTECTED not in text])
+
     def as_text(self) -> str:
         lines = [f"Lab {self.lab.name}: {self.lab.title}"]
         seen: dict[str, str] = {}  # the first check with each explanation
@@ -55,10 +71,10 @@ class Report:
             lines += textwrap.indent(text, " " * 8).splitlines()
         return "\n".join([*lines, *self.notes, f"Score: {self.score:g}/{self.maximum}"])
 
-    def for_gradescope(self) -> str:
+    def for_gradescope(self, visibility: str) -> str:
         tests = [{"name": f"{mark.check.name}: {mark.check.text('title')}", "score": mark.score,
                   "max_score": mark.check.points, "status": "passed" if mark.passed else "failed",
-                  "output": mark.explanation, "visibility": "visible"} for mark in self.marks]
+                  "output": mark.explanation, "visibility": visibility} for mark in self.marks]
         return json.dumps({"score": self.score, "output": "\n".join(self.notes),
                            "output_format": "text", "test_output_format": "text", "tests": tests,
                            "extra_data": {"version": 1, "lab": self.lab.name,

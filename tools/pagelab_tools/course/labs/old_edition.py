@@ -126,7 +126,7 @@ class OldEdition:
         with tempfile.TemporaryDirectory(prefix="pagelab-lab-") as scratch:
             work, results = Path(scratch, "work"), Path(scratch, "results.json")
             work.mkdir()
-            student_tree.write(work, [], files)
+            student_tree.write(work, {}, files)
             done = subprocess.run(
                 [find_tool("setpriv"), "--pdeathsig", "TERM", *at_fixed_addresses(), sys.executable,
                  str(self.root / "tools/pagelab"), "lab", "grade", str(work),

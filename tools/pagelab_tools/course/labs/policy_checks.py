@@ -10,11 +10,13 @@ from ...base.errors import FAILED, PagelabError
 from ...base.host import path_of
 from ...sim import traces
 from ...sim.simulator import Record
-from . import answers, sealing, workloads
+from . import answers, hangs, sealing, workloads
 from .manifest import EXAMPLE_POLICY, Check, policy_file
-from .workbench import Failure, Workbench, WrongResult, excerpt, run_limited
+from .marks import HANGING
+from .workbench import BrokenSetUp, Failure, Hang, Workbench, WrongResult, excerpt
 
 PRACTICE_SEED = 1
+HOOK_HANGS = re.compile(r"in `(\w+)`.*never returns")  # as the simulator finds by itself
 
 
 class Partial(WrongResult):
@@ -34,19 +36,22 @@ def engine(bench: Workbench, mode: str, policy: str, arguments: Sequence[str]) -
         return run_engine(bench, bench.trusted("sim/simulate"), mode,
                           bench.trusted(f"sim/policy/{policy}.so"), policy, arguments)
     except Failure as failure:
-        raise PagelabError("the set-up is broken, so no mark is given: the simulator fails with "
-                           f"pagelab's own {policy}.\n{failure}", FAILED) from None
+        raise BrokenSetUp(f"the simulator fails with pagelab's own {policy}.\n{failure}") from None
 
 
 def run_engine(bench: Workbench, program: Path, mode: str, code: Path, policy: str,
                arguments: Sequence[str]) -> list[Record]:
-    status, output, errors = run_limited([str(program), mode, str(code), policy, *arguments],
-                                         bench.folder, bench.timeout)
+    status, output, errors = hangs.run_watched(bench, [str(program), mode, str(code), policy,
+                                                       *arguments])
     with contextlib.suppress(ValueError):
         records = [json.loads(line) for line in output.splitlines()]
         if status == 0 and records and all(isinstance(record, dict) for record in records):
             return [record for record in records if "progress" not in record]
     report, _, verdict = errors.rpartition("pagelab: ")
+    if hook := HOOK_HANGS.search(verdict):
+        path = policy_file(policy)
+        function = re.search(rf"\.{hook[1]}\s*=\s*&?(\w+)", bench.files.get(path, "")) or hook
+        raise Hang(f"{HANGING} in `{function[1]}` ({path}).\n{excerpt(verdict)}", path)
     raise Failure(excerpt(verdict + report) or "The simulator stopped without a result.")
 
 

@@ -5,11 +5,12 @@ import operator
 import re
 import shlex
 
-from ...base.errors import FAILED, TIMED_OUT, PagelabError
+from ...base.errors import FAILED, PagelabError
 from ...machine import build, machine
 from ...machine.options import RunOptions, parse_size
+from . import hangs
 from .manifest import Check
-from .workbench import Failure, Workbench, excerpt, run_limited
+from .workbench import Failure, Hang, Workbench, excerpt
 
 OUTPUT_MAX = 1 << 16
 COMPARISONS = {"<": operator.lt, ">": operator.gt, "==": operator.eq}
@@ -58,28 +59,34 @@ def check_counters(check: Check, result: machine.Result) -> None:
             f"{count} {name.removeprefix('leaked_')}" for name, count in result.leaks().items()))
 
 
+def last_words(output: bytearray) -> str:
+    lines = REGISTER_LINE.sub("", output.decode(errors="replace")).splitlines()
+    return excerpt("\n".join(line for line in lines if line.strip() and not PROGRESS.match(line)))
+
+
 def run_in(bench: Workbench, guest: build.Guest, options: RunOptions) -> machine.Result:
     """Raises Failure unless the status is 0."""
-    options.timeout = bench.timeout
     output = bytearray()
 
     def keep(data: bytes) -> None:
         output.extend(data[:OUTPUT_MAX - len(output)])
 
+    # In a session of its own, QEMU does not get a Ctrl-C, which would look like a crash.
+    hooks = machine.Hooks(stdout=keep, stderr=keep, guest=guest, own_session=True)
     try:
-        result = machine.run(options, machine.Hooks(stdout=keep, stderr=keep, guest=guest))
+        with hangs.watching(bench, hooks):
+            result = machine.run(options, hooks)
+    except Hang as hang:
+        raise Hang(f"{hang}\n{last_words(output)}".strip(), hang.file) from None
     except (PagelabError, ValueError) as error:
         if isinstance(error, PagelabError) and "garbage" not in str(error):
             raise
         raise Failure("The kernel sent garbage to the host: its memory is corrupt.") from None
     if result.status != 0:
-        what = {TIMED_OUT: f"It hangs: it was stopped after {bench.timeout:g} s.",
-                FAILED: "The kernel crashed."}.get(result.status, "The program failed.")
-        said = REGISTER_LINE.sub("", output.decode(errors="replace"))
-        if found := KERNEL_CHECK.search(said):
+        if found := KERNEL_CHECK.search(output.decode(errors="replace")):
             raise Failure(excerpt(f"The check found that {found[1]}."))
-        lines = [line for line in said.splitlines() if line.strip() and not PROGRESS.match(line)]
-        raise Failure("\n".join([what, excerpt("\n".join(lines))]).strip())
+        what = "The kernel crashed." if result.status == FAILED else "The program failed."
+        raise Failure(f"{what}\n{last_words(output)}".strip())
     return result
 
 
@@ -94,8 +101,7 @@ def boot(bench: Workbench, check: Check) -> float:
 
 def host(bench: Workbench, check: Check) -> float:
     program = bench.make(target_of(check))
-    status, _, errors = run_limited([str(program), *check.words("run")], bench.folder,
-                                    bench.timeout)
+    status, _, errors = hangs.run_watched(bench, [str(program), *check.words("run")])
     if status != 0:
         raise Failure(excerpt(errors) or f"The test ended with status {status}.")
     return 1

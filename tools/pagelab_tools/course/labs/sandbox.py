@@ -1,6 +1,7 @@
 """Confines students' code, and the compiler that reads it, with bubblewrap.
 
-Inside there are the system's programs and libraries, one folder of ours, and no network. Release
+Inside there are the system's programs and libraries, one folder of ours, and no network. Where
+bubblewrap is forbidden, root can have the code run as users that own nothing instead. Release
 1.0's grader gets a copy of this file (see release_1.py), so it imports only the standard library.
 """
 
@@ -20,6 +21,7 @@ HIDDEN = ("/usr/share/pagelab", "/usr/src", "/usr/local/share", "/usr/local/src"
           str(Path(__file__).resolve()).rpartition("/tools/pagelab_tools/")[0])
 COMPILERS = ("CC", "HOST_CC", "TARGET_CC")
 VARIABLES = ("PATH", "WERROR", "ASAN_OPTIONS", *COMPILERS)
+SPARE_USERS = range(62000, 64000, 2)  # in pairs; Debian gives no account these numbers
 
 KERNEL_SETTINGS = Path("/proc/sys")
 # Settings that deny bubblewrap its user namespace: the value that does, and what to do about it.
@@ -88,13 +90,30 @@ def remedy() -> str:
     return "Many containers forbid it: grade outside this one, or in a spare account."
 
 
+def has_spare_users() -> bool:
+    return os.geteuid() == 0 and bool(os.environ.get("PAGELAB_SPARE_USERS"))
+
+
+def as_spare_user(folder: Path, inputs: Path, writable: bool) -> list[str]:
+    """Each folder gets a user who builds in it, and another, who can only read, to run the code."""
+    owner = SPARE_USERS[folder.stat().st_ino % len(SPARE_USERS)]
+    for top in (folder, inputs):
+        for path in (top, *top.rglob("*")):
+            if not path.is_symlink() and path.stat().st_uid != owner:
+                os.chown(path, owner, owner)
+                path.chmod(0o750)
+    return ["setpriv", f"--reuid={owner if writable else owner + 1}", f"--regid={owner}",
+            "--clear-groups", "--no-new-privs", "--pdeathsig=KILL", "env", "-i", "LC_ALL=C",
+            *(f"{name}={os.environ[name]}" for name in VARIABLES if name in os.environ)]
+
+
 @contextlib.contextmanager
 def confined(command: Sequence[str], folder: Path, writable: bool) -> Iterator[list[str]]:
     """The command, changed to run in `folder` and see nothing else of ours.
 
     It gets a copy of each other file that it names by an absolute path.
     """
-    if obstacle():
+    if obstacle() and not has_spare_users():
         yield list(command)
         return
     with tempfile.TemporaryDirectory(prefix="pagelab-inputs-") as inputs:
@@ -103,5 +122,8 @@ def confined(command: Sequence[str], folder: Path, writable: bool) -> Iterator[l
             if (os.path.isabs(word) and os.path.isfile(word) and not is_visible(word)
                     and not Path(word).is_relative_to(folder)):
                 words[index] = shutil.copy(word, f"{inputs}/{index}-{os.path.basename(word)}")
-        yield [*walls(), "--bind" if writable else "--ro-bind", str(folder), str(folder),
-               "--ro-bind", inputs, inputs, "--chdir", str(folder), "--", *words]
+        if obstacle():
+            yield [*as_spare_user(folder, Path(inputs), writable), *words]
+        else:
+            yield [*walls(), "--bind" if writable else "--ro-bind", str(folder), str(folder),
+                   "--ro-bind", inputs, inputs, "--chdir", str(folder), "--", *words]

@@ -9,6 +9,7 @@ import io
 from typing import Iterable
 
 from ...base.errors import FAILED, PagelabError
+from .answer_text import fixed_answers, form_of
 from .manifest import Check, Lab, read_ini
 
 SEALED_FORMAT = "2"
@@ -24,6 +25,9 @@ def sealed_manifest(lab: Lab) -> str:
     """The text of lab.ini, for a student's tree."""
     parser = read_ini(lab.folder / "lab.ini")
     for check in lab.checks:
+        if fixed_answers(check):  # a digest would let a student try until one fits
+            parser[f"check {check.name}"]["form"] = form_of(check)
+            del parser[f"check {check.name}"]["answer"]
         for key in filter(check.words, KEYS):
             parser["lab"]["format"] = SEALED_FORMAT
             parser[f"check {check.name}"][key] = "\n".join(

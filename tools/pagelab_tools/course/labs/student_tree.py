@@ -14,17 +14,19 @@ from typing import Iterator, Sequence
 
 from ...base.errors import FAILED, PagelabError
 from ...base.host import SOURCE_ROOT
-from . import cutting, sealing, withholding
+from . import cutting, links, sealing, withholding
 from .manifest import ANSWERS, EXAMPLE_POLICY, Lab, policy_file
 
 MARKER = ".pagelab-lab"
 MARKER_VERSION = 2  # 1 had no edition, and stands for the first
+STAMP = re.compile(r"pagelab (\S+), edition \d+:")  # finds the lab in what stamp() writes
 LAB_RULES = "labs/lab.mk"
 SHIPPED = ("Makefile", "linker.ld", "LICENSE", ".clang-format", ".gitignore", ".vscode", "boot",
            "kernel", "mm", "drivers", "user", "tools", "docs", "tests/programs/lib",
            "tests/host/support.c", "Dockerfile", ".dockerignore", ".devcontainer",
            ".gitattributes", LAB_RULES)
-NEVER_SHIPPED = ("*/__pycache__/*", "docs/instructors.md")
+NEVER_SHIPPED = ("*/__pycache__/*", "docs/instructors.md", "docs/writing-labs.md",
+                 "docs/book/answers.md")
 # An editor's or patch's spare copy of a file holds the solution too.
 SUFFIXES = {"", ".c", ".h", ".asm", ".inc", ".ld", ".mk", ".py", ".json", ".md", ".html", ".css",
             ".js", ".png", ".svg", ".o", ".so"}
@@ -37,6 +39,11 @@ STUDENT_TEST_RULE = ("test: ## Check the lab; TESTS='--only CHECK' picks one che
 def is_student_copy() -> bool:
     """Whether this very pagelab runs from a student's tree."""
     return (SOURCE_ROOT / MARKER).exists()
+
+
+def refuse_student_copy() -> None:
+    if is_student_copy():
+        raise PagelabError("this is a student's tree; that needs the full pagelab")
 
 
 def stamp(lab: Lab, edition: object) -> str:
@@ -86,7 +93,7 @@ def skeletons(lab: Lab, seed: int) -> dict[str, str]:
     for name in lab.policies:
         files[policy_file(name)] = POLICY_SKELETON.read_text().replace("skeleton", name)
     if lab.has_answers:
-        files[ANSWERS] = (lab.folder / ANSWERS).read_text().replace("SEED", str(seed))
+        files[ANSWERS] = lab.blank_answers().replace("SEED", str(seed))
     return {path: stamped(lab, path, text) for path, text in files.items()}
 
 
@@ -100,27 +107,34 @@ def makefile() -> str:
     return f"{text}\ninclude {LAB_RULES}\n"
 
 
-def write(folder: Path, copied: list[str], written: dict[str, str]) -> None:
+def sources_of(lab: Lab, shipped: Sequence[str]) -> dict[str, Path]:
+    """Where each file comes from: the lab's own folder need not be in labs/."""
+    own = f"labs/{lab.name}/"
+    return {path: lab.folder / path.removeprefix(own) if path.startswith(own)
+            else SOURCE_ROOT / path for path in shipped}
+
+
+def write(folder: Path, copied: dict[str, Path], written: dict[str, str]) -> None:
     """Copies keep their dates, so that objects built from the originals are up to date."""
     for parent in {(folder / path).parent for path in (*copied, *written)}:
         parent.mkdir(parents=True, exist_ok=True)
     for path in set(copied) - set(written):
-        shutil.copy2(SOURCE_ROOT / path, folder / path)
+        shutil.copy2(copied[path], folder / path)
         os.chmod(folder / path, (folder / path).stat().st_mode | 0o200)
     for path, text in written.items():
         (folder / path).write_text(text, "utf-8")
 
 
 def start(lab: Lab, folder: Path, seed: int, withheld: Sequence[Lab] = ()) -> None:
-    if is_student_copy():
-        raise PagelabError("this is a student's tree; start labs from the full pagelab")
+    refuse_student_copy()
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise PagelabError(f"{folder} exists and is not an empty folder; it was left untouched")
     shipped = shipped_files(lab)
     hidden = withholding.hidden_sources(lab, withheld, shipped)
     objects = withholding.compile_all(hidden)
     code = skeletons(lab, seed) | dict.fromkeys(hidden, withholding.COMPILED)
-    write(folder, shipped, code | withholding.trimmed_pages([lab, *withheld], shipped, code) | {
+    pages = withholding.trimmed_pages([lab, *withheld], sources_of(lab, shipped), code)
+    write(folder, sources_of(lab, shipped), code | pages | {
         **{page.name: page.read_text() for page in lab.folder.glob("*.md")},
         "Makefile": makefile(),
         f"labs/{lab.name}/lab.ini": sealing.sealed_manifest(lab),
@@ -128,3 +142,5 @@ def start(lab: Lab, folder: Path, seed: int, withheld: Sequence[Lab] = ()) -> No
                             "edition": lab.edition}) + "\n"})
     for path, built in objects.items():
         shutil.copyfile(built, folder / path)
+    for path in pages:
+        links.unlink_dead(folder, folder / path)

@@ -8,7 +8,7 @@ from typing import Sequence
 from ...base.host import SOURCE_ROOT
 from ...machine import build
 from . import cutting
-from .manifest import EXAMPLE_POLICY, Lab, policy_file
+from .manifest import EXAMPLE_POLICY, Lab, all_labs, policy_file
 
 COMPILED = ("/* The source of this file would give a lab's solution away, so this tree has it only "
             "in compiled\n * form, beside this one. Its header still says what it does. */\n")
@@ -41,12 +41,19 @@ def compile_all(sources: Sequence[str]) -> dict[str, Path]:
     return {path: build.build_folder() / target for path, target in targets.items()}
 
 
-def solution_lines(labs: Sequence[Lab], shipped: Sequence[str], code: dict[str, str]) -> set[str]:
+def solved_in(tree: Path, lab: Lab) -> list[Lab]:
+    """The other labs whose solution can be read in the student's tree of `lab`."""
+    return [other for other in all_labs()
+            if any((tree / path).exists() and (tree / path).read_text() != COMPILED
+                   for path in other.code_files if path not in lab.task_files)]
+
+
+def solution_lines(labs: Sequence[Lab], shipped: dict[str, Path], code: dict[str, str]) -> set[str]:
     """The labs' code, less the lines that the tree has anyway. `code` replaces shipped files."""
     solutions = [SOURCE_ROOT / path for lab in labs for path in lab.code_files]
     lines = {line for path in solutions if path.exists()
              for line in cutting.telling_lines(path.read_text())}
-    remaining = {path: (SOURCE_ROOT / path).read_text()
+    remaining = {path: shipped[path].read_text()
                  for path in fnmatch.filter(shipped, "*.[ch]")} | code
     return {line for line in lines if not any(line in text for text in remaining.values())}
 
@@ -58,7 +65,7 @@ def trimmed(page: str, secrets: Sequence[str]) -> str:
                    for section in SECTION.split(page))
 
 
-def trimmed_pages(labs: Sequence[Lab], shipped: Sequence[str],
+def trimmed_pages(labs: Sequence[Lab], shipped: dict[str, Path],
                   code: dict[str, str]) -> dict[str, str]:
     """The book also tells code in prose, so its walks through the labs' files go too."""
     secrets = [*solution_lines(labs, shipped, code),

@@ -5,22 +5,25 @@ reach what was cut out. Objects that we have built already are copied in, and ma
 """
 
 import contextlib
+import copy
+import functools
 import os
 import shutil
 import signal
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 from typing import Iterator, Sequence
 
-from ...base.errors import PagelabError
+from ...base.errors import FAILED, PagelabError
 from ...base.host import SOURCE_ROOT, find_tool, locked
 from ...machine import build
 from ...machine.options import DEFAULT_POLICY
 from . import sandbox, student_tree
 from .manifest import Lab
-from .marks import NOT_COMPILING
+from .marks import HANGING, NOT_COMPILING
 
 BUILD_SECONDS = 120
 BUILD_MEMORY = 2 << 30
@@ -34,6 +37,21 @@ class Failure(Exception):
 
 class WrongResult(Failure):
     """The submission ran to its end, so the set-up works, but the outcome is not the right one."""
+
+
+class Hang(Failure):
+    def __init__(self, text: str, file: str = "") -> None:
+        super().__init__(text)
+        self.file = file  # the task file that it was stuck in, if that is known
+
+    @staticmethod
+    def after(seconds: float) -> "Hang":
+        return Hang(f"{HANGING}: it was stopped after {seconds:g} s.")
+
+
+class BrokenSetUp(PagelabError):
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"the set-up is broken, so no mark is given: {reason}", FAILED)
 
 
 def excerpt(output: str) -> str:
@@ -64,7 +82,7 @@ def run_until(command: Sequence[str], folder: Path, seconds: float) -> tuple[int
         try:
             status = process.wait(seconds)
         except subprocess.TimeoutExpired:
-            raise Failure(f"It hangs: it was stopped after {seconds:g} s.") from None
+            raise Hang.after(seconds) from None
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
@@ -74,6 +92,12 @@ def run_until(command: Sequence[str], folder: Path, seconds: float) -> tuple[int
         return status, printed, complained
 
 
+@functools.cache
+def make_once(*arguments: str) -> None:
+    """Our own sources do not change while a class is graded."""
+    build.make(*arguments)
+
+
 class Workbench:
     def __init__(self, lab: Lab, files: dict[str, str], folder: Path, seed: int | None,
                  timeout: float) -> None:
@@ -81,24 +105,30 @@ class Workbench:
         self.seed, self.timeout = seed, timeout
         self.lock = threading.RLock()
         self.problems: dict[str, str] = {}  # by target; empty if it was built
-        self.ours: set[str] = set()
-        self.has_objects = False
+        self.build_seconds = 0.0
+        self.hung_in: set[str] = set()  # see Hang.file
         sources = [path for path in student_tree.shipped_files(lab) if not path.endswith(".ini")
                    and not path.startswith(("docs/", "user/", "tools/pagelab_tools/"))]
-        student_tree.write(folder, sources, files | {"Makefile": student_tree.makefile()})
+        student_tree.write(folder, student_tree.sources_of(lab, sources),
+                           files | {"Makefile": student_tree.makefile()})
+
+    def within(self, timeout: float) -> "Workbench":
+        """The same bench, with another limit on time."""
+        other = copy.copy(self)
+        other.timeout = timeout
+        return other
 
     def trusted(self, target: str) -> Path:
         """Something from our own build folder, which no task file goes into."""
-        with self.lock:
-            if target not in self.ours:
-                build.make(target if target == "programs" else f"{build.BUILD}/{target}")
-                self.ours.add(target)
+        make_once(target if target == "programs" else f"{build.BUILD}/{target}")
         return build.build_folder() / target
 
     def make(self, target: str, *variables: str) -> Path:
         with self.lock:
             if target not in self.problems:
+                start = time.monotonic()
                 self.problems[target] = self.try_make(f"build/{target}", variables)
+                self.build_seconds += time.monotonic() - start
         if self.problems[target]:
             raise Failure(self.problems[target])
         return self.folder / "build" / target
@@ -115,7 +145,7 @@ class Workbench:
     def borrow_objects(self) -> None:
         """In a student's own tree the task files may not compile; the other objects still do."""
         try:
-            build.make("--keep-going", "kernel", f"POLICY={DEFAULT_POLICY}")
+            make_once("--keep-going", "kernel", f"POLICY={DEFAULT_POLICY}")
         except PagelabError:
             if not student_tree.is_student_copy():
                 raise
@@ -131,9 +161,8 @@ class Workbench:
     def guest(self, policy: str) -> build.Guest:
         """The student's kernel, with our programs."""
         with self.lock:
-            if not self.has_objects:
+            if not (self.folder / "build/obj").exists():
                 self.borrow_objects()
-                self.has_objects = True
         kernel = self.make(f"kernel/{policy}.boot")
         ours = self.trusted("programs").parent
         return build.Guest(kernel, kernel.with_suffix(".elf"), ours / "bin", ours / "user",

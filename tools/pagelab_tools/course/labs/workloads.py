@@ -1,6 +1,7 @@
 """Seeded reference strings, each with one kind of locality. They are sized for 100 frames."""
 
 import argparse
+import functools
 import itertools
 import random
 from typing import Callable, Iterator
@@ -51,6 +52,7 @@ def database(draw: Draw) -> Iterator[int]:
 WORKLOADS = {workload.__name__: workload for workload in (skewed, loop, scans, phases, database)}
 
 
+@functools.cache
 def references(name: str, seed: int) -> str:
     """The pages are renumbered, so that a page's number says nothing about its part."""
     draw = random.Random(f"{name} {seed}").random
