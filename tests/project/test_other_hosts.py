@@ -94,6 +94,11 @@ def test_doctor_names_the_step_that_fails(pagelab, stand_in, script, cause):
     assert failed and cause in rest
 
 
+def test_debug_names_a_gdb_without_xml(pagelab, stand_in):
+    stand_in("gdb-multiarch", "echo --without-expat")
+    assert b"was built without XML" in pagelab("debug", "--batch", status=2).stderr
+
+
 def test_doctor_warns_of_what_other_commands_need(pagelab, stand_in, tmp_path, monkeypatch):
     stand_in("gdb-multiarch", "echo --without-expat")
     stand_in("bwrap", "echo bwrap: setting up uid map: Permission denied >&2; exit 1")

@@ -15,7 +15,7 @@ from ..base.host import SOURCE_ROOT, cache_folder, locked, run_tool
 from ..course.labs import sandbox
 from ..machine import build, machine, qemu
 from ..machine.options import DEFAULT_POLICY, RunOptions
-from ..views.debugger.session import find_gdb
+from ..views.debugger.session import check_gdb, find_gdb
 
 EXAMPLE = "pagelab doctor"
 SETUP = ["bash", str(SOURCE_ROOT / "tools/setup")]  # which may have lost its execute bit
@@ -94,15 +94,6 @@ def write_in_cache() -> None:
         pass
 
 
-def start_gdb() -> None:
-    gdb = find_gdb()
-    built = run_tool(gdb, "--configuration").stdout
-    for option, lack in (("--without-expat", "XML"), ("--without-python", "Python")):
-        if option in built:
-            raise PagelabError(f"{gdb} was built without {lack}, which `pagelab debug` needs. Put "
-                               "the distribution's gdb first on the PATH.")
-
-
 def confine() -> None:
     if sandbox.obstacle():
         raise PagelabError(f"{sandbox.obstacle()}, so `lab grade` would run students' code "
@@ -111,7 +102,7 @@ def confine() -> None:
 
 OPTIONAL_STEPS: dict[str, Callable[[], object]] = {
     "keep downloads in the cache": write_in_cache,
-    "find a gdb that can debug the kernel": start_gdb,
+    "find a gdb that can debug the kernel": check_gdb,
     "confine students' code, for grading": confine,
 }
 

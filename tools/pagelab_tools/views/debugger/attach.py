@@ -33,6 +33,10 @@ def on_stop(event: gdb.StopEvent, user_symbols: symbols.UserSymbols) -> None:
 
 def attach(description: str) -> None:
     """`continue` then runs to the book's fault, or to the first that the program itself takes."""
+    if "--without-expat" in gdb.execute("show configuration", to_string=True):  # an editor's own
+        print("This gdb was built without XML, so it cannot read QEMU's list of registers. Use the "
+              "distribution's gdb.")
+        return
     session = json.loads(Path(description).read_text())
     for setting in SETTINGS:
         with contextlib.suppress(gdb.error):  # not every build of gdb has them all

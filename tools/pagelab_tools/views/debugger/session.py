@@ -15,8 +15,8 @@ import time
 from pathlib import Path
 from typing import IO, Iterator, Sequence
 
-from ...base.errors import TIMED_OUT, note
-from ...base.host import SOURCE_ROOT, find_tool
+from ...base.errors import TIMED_OUT, PagelabError, note
+from ...base.host import SOURCE_ROOT, find_tool, run_tool
 from ...disk.libraries import elf_header, is_i386
 from ...disk.tree import File
 from ...machine import build, contents, machine
@@ -24,6 +24,7 @@ from ...machine.link import descriptor_sink
 from ...machine.options import RunOptions
 from ...machine.qemu import Qemu
 from ...machine.summary import print_summary
+from .relay import relaying
 
 SOCKET_FOLDER_MAX = 70  # a socket's whole path must fit in 108 bytes
 QEMU_FAREWELL = b"QEMU: Terminated via GDBstub"
@@ -48,6 +49,17 @@ def find_gdb() -> str:
     return shutil.which("gdb-multiarch") or find_tool("gdb")
 
 
+def check_gdb() -> None:
+    """Without XML, gdb cannot read QEMU's list of registers, and says only that a reply is too
+    long."""
+    gdb = find_gdb()
+    built = run_tool(gdb, "--configuration").stdout
+    for option, lack in (("--without-expat", "XML"), ("--without-python", "Python")):
+        if option in built:
+            raise PagelabError(f"{gdb} was built without {lack}, which `pagelab debug` needs. Put "
+                               "the distribution's gdb first on the PATH.")
+
+
 def stub_arguments(socket: Path) -> list[str]:
     address = str(socket).replace(",", ",,")
     return ["-chardev", f"socket,id=gdb,path={address},server=on,wait=off", "-gdb", "chardev:gdb"]
@@ -66,7 +78,8 @@ class Session:
     def __init__(self, folder: Path, options: RunOptions, stdin: bytes,
                  book_fault: bool) -> None:
         self.options = options
-        self.socket = folder / "socket"
+        self.socket = folder / "socket"  # QEMU's
+        self.relay_socket = folder / "relay"
         self.script = folder / "attach.gdb"
         self.ended_by_gdb = False
         guest = build.build_guest(options.chosen_policy(), debug=True)
@@ -76,7 +89,7 @@ class Session:
             qemu_arguments=["-S", *stub_arguments(self.socket)])
         description = folder / "session.json"
         description.write_text(json.dumps({
-            "kernel": str(guest.kernel_symbols), "socket": str(self.socket),
+            "kernel": str(guest.kernel_symbols), "socket": str(self.relay_socket),
             "programs": symbol_files(options, guest), "book_fault": book_fault}))
         self.script.write_text(
             f"python import sys; sys.path.insert(0, {str(SOURCE_ROOT / 'tools')!a})\n"
@@ -101,7 +114,9 @@ class Session:
 @contextlib.contextmanager
 def prepared(options: RunOptions, stdin: bytes, book_fault: bool = False) -> Iterator[Session]:
     with socket_folder() as folder:
-        yield Session(folder, options, stdin, book_fault)
+        session = Session(folder, options, stdin, book_fault)
+        with relaying(session.relay_socket, session.socket):
+            yield session
 
 
 class Gdb:
@@ -145,6 +160,7 @@ class Gdb:
 def debug(options: RunOptions, stdin: bytes, commands: Sequence[str], batch: bool,
           book_fault: bool) -> int:
     """Returns the program's exit status if it ran to its end, and otherwise gdb's."""
+    check_gdb()
     with prepared(options, stdin, book_fault) as session, \
             contextlib.closing(Gdb(session, commands, batch)) as gdb:
         def start(qemu: Qemu) -> None:
