@@ -111,4 +111,4 @@ def test_steps_as_markdown_and_latex(pagelab):
 def test_names_stay_text():
     assert markup.Markdown().heading("<b>a|b_c\n# d") == r"### \<b\>a\|b\_c \# d"
     assert markup.Latex().heading(r"\input{a_b} 5%") == (
-        r"\subsection*{\textbackslash{}input\{a\_b\} 5\%}")
+        r"{\raggedright\subsection*{\textbackslash{}input\{a\_b\} 5\%}}")

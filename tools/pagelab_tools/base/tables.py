@@ -2,9 +2,10 @@
 
 import argparse
 import csv
+import io
 import json
 import sys
-from typing import Mapping, Sequence
+from typing import Iterable, Mapping, Sequence
 
 from .host import check_output_path
 
@@ -30,11 +31,15 @@ def csv_cell(value: Value) -> Value:
     return int(value) if isinstance(value, bool) else value
 
 
+def csv_text(rows: Iterable[Iterable[Value]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
 def print_csv(rows: Sequence[Row]) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(keys)
-    writer.writerows([csv_cell(row.get(key)) for key in keys] for row in rows)
+    sys.stdout.write(csv_text([keys, *(map(row.get, keys) for row in rows)]))
 
 
 def print_results(args: argparse.Namespace, rows: Sequence[Row], table: str) -> None:

@@ -4,15 +4,13 @@ A roster is the gradebook that Canvas exported, Moodle's grading worksheet, or a
 column of names or ids. Only the marks are filled in, so that the file can be imported again.
 """
 
-import csv
-import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Sequence
 
 from ..base.errors import PagelabError, note
-from ..base.tables import csv_cell
+from ..base.tables import csv_text
 from . import spreadsheet
 from .spreadsheet import Row, Sheet, plain
 
@@ -59,14 +57,11 @@ def words_of(name: str) -> list[str]:
 
 def table(results: Sequence[Result]) -> bytes:
     """Our own CSV."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    rows: list[Sequence[str]] = [COLUMNS]
     for result in results:
         marked = ("", "check") if result.score is None else (f"{result.score:g}", "graded")
-        writer.writerow(map(csv_cell, (result.student.name, result.student.id, *marked,
-                                       result.note)))
-    return text.getvalue().encode(errors="replace")
+        rows.append((result.student.name, result.student.id, *marked, result.note))
+    return csv_text(rows).encode(errors="replace")
 
 
 class Roster:

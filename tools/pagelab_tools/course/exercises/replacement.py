@@ -1,7 +1,6 @@
-"""Sets problems: draws one from a seed, and changes it bit by bit until it is worth solving."""
+"""Draws a problem on replacement, and changes it bit by bit until it is worth solving."""
 
 import dataclasses
-import random
 from dataclasses import dataclass
 from typing import Callable, Sequence
 
@@ -10,8 +9,10 @@ from ...sim import curves, planning, simulator, start_table, step_table, traces
 from ...sim.engine import Algorithm, Record
 from ...sim.planning import Plan
 from ...sim.traits import Score
-from ...sim.variations import COUNTERS
+from ...sim.variations import COUNTERS, Variations
+from .dice import Dice
 
+MOST_POLICIES, FRAMES = 6, range(2, 9)  # to fit on paper
 MOST_TRIES = 500
 TICK_EVERY = 4
 SPARE_PAGES = 3  # beyond the frames
@@ -21,19 +22,6 @@ WEIGH_DIRTY = ("nru", "enhanced-clock", "wsclock")
 PAPER_SETTINGS = {"tau": "4", "t_min": "2", "t_max": "4", "n_max": "3", "f_low": "2", "f_high": "2"}
 
 Merit = tuple[int, ...]
-
-
-class Dice:
-    """Uses random() alone, whose numbers Python promises to keep from version to version."""
-
-    def __init__(self, seed: int) -> None:
-        self._generator = random.Random(seed)
-
-    def below(self, limit: int) -> int:
-        return int(self._generator.random() * limit)
-
-    def shuffled(self, numbers: Sequence[int]) -> list[int]:
-        return sorted(numbers, key=lambda _: self._generator.random())
 
 
 @dataclass(frozen=True)
@@ -248,3 +236,26 @@ KINDS = {
     "table": Kind(Setter.with_table, ("fifo", "lru", "clock"), 4, 8),
     "working-set": Kind(Setter.on_working_sets, ("ws",), 3, 14),
 }
+
+
+def plan_for(kind: str, policies: Sequence[str], frames: int | None, settings: dict[str, str],
+             varied: Variations) -> Plan:
+    if kind == "working-set" and frames:
+        raise PagelabError("the size of a working set comes from --set tau=N, not from --frames")
+    if frames and frames not in FRAMES:
+        raise PagelabError(f"--frames must be from {FRAMES[0]} to {FRAMES[-1]}, to fit on paper")
+    sources = ["ws"] * (kind == "working-set") + list(policies or KINDS[kind].policies)
+    plan = planning.plan(sources, [frames or KINDS[kind].frames], settings=settings, varied=varied)
+    if len(plan.policies) > MOST_POLICIES:
+        raise PagelabError(f"an exercise has at most {MOST_POLICIES} policies, to fit on paper")
+    taken = planning.names_taken_by(plan.policies)
+    defaults = {key: value for key, value in PAPER_SETTINGS.items() if key in taken}
+    return dataclasses.replace(plan, settings=defaults | plan.settings)
+
+
+def draw(kind: str, plan: Plan, length: int | None, seed: int) -> Problem:
+    """More frames take longer to fill, and more policies longer to tell apart."""
+    usual = KINDS[kind]
+    length = length or (usual.length + 3 * max(plan.frames[0] - usual.frames, 0)
+                        + 2 * max(len(plan.policies) - 3, 0))
+    return usual.make(Setter(plan, seed, length))
