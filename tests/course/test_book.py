@@ -1,8 +1,9 @@
-"""The book stays true: its commands run and print what it shows, and the names it cites exist."""
+"""The book stays true: the names that it cites exist.
+
+tests/project/test_pages.py runs its commands.
+"""
 
 import re
-import shlex
-import subprocess
 
 import pytest
 
@@ -36,7 +37,8 @@ def source_words():
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_has_every_part_and_a_figure(chapter):
     assert re.findall(r"^## (.*)", read(chapter), re.MULTILINE) == PARTS
-    assert "```text" in read(chapter) and f"]({chapter})" in read("README.md")
+    assert "```text" in read(chapter) and "```sh" in read(chapter)
+    assert f"]({chapter})" in read("README.md")
     assert f"]({chapter})" in read("textbooks.md")
 
 
@@ -61,24 +63,3 @@ def test_terms_in_bold_are_in_the_glossary(chapter):
     terms = re.findall(r"\*\*([^*,]+)\*\*(?=\W)", FENCED.sub("", read(chapter)))
     terms = [term for term in terms if term == term.strip() and len(term.split()) <= 3]
     assert terms and [term for term in terms if stem(term) not in known] == []
-
-
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_the_commands_print_what_is_shown(chapter, tmp_path):
-    for name in ("tools", "docs"):
-        (tmp_path / name).symlink_to(SOURCE_ROOT / name)
-    blocks, printed = FENCED.findall(read(chapter)), ""
-    assert "sh" in dict(blocks)
-    for kind, text in blocks:
-        if kind == "sh":
-            printed = "".join(run(line, tmp_path) for line in text.replace("\\\n", "").splitlines())
-        elif kind == "output":
-            assert [line for line in text.splitlines() if line.strip() not in printed] == []
-
-
-def run(line, folder):
-    done = subprocess.run(shlex.split(line, comments=True), cwd=folder, stdin=subprocess.DEVNULL,
-                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300)
-    print(line, done.stdout[-3000:], sep="\n")
-    assert done.returncode == 0 and "Traceback" not in done.stdout
-    return done.stdout
