@@ -5,6 +5,9 @@ LAB_OBJECTS := $(patsubst %,$(KERNEL_OUT)/obj/%.o,$(wildcard labs/*/*.c))
 $(KERNELS:=.elf): $(LAB_OBJECTS)
 -include $(wildcard $(LAB_OBJECTS:.o=.d))
 
+# A host test includes the student's files. Inlined, a bare loop would vanish from a backtrace.
+$(OUT)/tests/host/%.o: private HOST_TEST_FLAGS += -fno-inline
+
 # A file that comes compiled has NAME.o beside NAME.c, which then holds only a comment. A policy
 # also has NAME.so, for the simulator.
 COMPILED := $(wildcard mm/*.o mm/*/*.o labs/*/*.o)

@@ -62,12 +62,16 @@ def test_the_assignment_is_never_a_guess(tmp_path):
     for title in (None, "lab", "Final Score"):
         with pytest.raises(PagelabError, match=r"--column.*Lab 1 \(71\); Lab 2"):
             roster.choose_column(title, ["lab 3"])
+    only = "Student,ID,Section,{} (7)\nPoints Possible,,,5\nAnn,1,A,\n"
+    roster_of(tmp_path, only.format("Paging")).choose_column(None, ["lab 3"])
+    with pytest.raises(PagelabError, match="--column"):
+        roster_of(tmp_path, only.format("Lab 1")).choose_column(None, ["lab 3"])
 
 
 @pytest.mark.parametrize("text", [
     'Class list\n\nName,ID,\n"Example, Ann",7,\n\n"Mock, Bo",8,\nTotal,15,\n,,\n',
     "sep=;\nstudent id ;First name;SURNAME\n7;Ann;Example\n8; Bo ;Mock",
-    "LastName\tFirstName\tID\nExample\tAnn\t7\nMock\tBo\t8\n"])
+    "LastName\tFirstName\tID\nExample\tAnn\t7.0\nMock\tBo\t8\n"])
 def test_a_plain_roster(tmp_path, text):
     assert [(each.name, each.id) for each in roster_of(tmp_path, text).students] == [
         ("Example, Ann", "7"), ("Mock, Bo", "8")]
@@ -78,6 +82,7 @@ def test_a_plain_roster(tmp_path, text):
     ("Name,ID\nAnn,7\nBo,7\n", "line 3: '7' is on line 2 too"),
     ("Name,ID\nExample, Ann,7\n", "line 2: it has more cells"),
     ("Name,ID\nAnn,\n", "line 2: 'Ann' has no id"), ("PK\3\4", "workbook"),
+    ("Name,ID\nAnn,2.02601E+11\n", "line 2: a spreadsheet has rounded the id"),
     (CANVAS.replace("20.00", "0.00"), "line 3: .*out of '0.00'"),
     (MOODLE.replace("Maximum grade", "Scale").replace("50.00", "Poor"), "number of points")])
 def test_a_roster_that_could_be_misread_is_refused(tmp_path, text, complaint):

@@ -25,6 +25,7 @@ CANVAS_ASSIGNMENT = re.compile(r"(.+?) ?[(\uff08]\d+[)\uff09]")
 NOT_A_STUDENT = re.compile("|pointspossible|totals?|average|mean")  # the whole of a plain() name
 PARTICIPANT = re.compile(r"\D+(\d+)")  # as Moodle writes an id
 MOODLE_MAXIMUM = re.compile(r"\d+[.,]\d\d")
+EXPONENT = r"\d[.,]\d+E\+\d\d?"  # how a spreadsheet shortens a long number
 MOODLE_COLUMNS = 6  # at least
 
 
@@ -47,6 +48,8 @@ class Result:
 
 def number(text: str) -> float | None:
     """With a decimal point or comma, and perhaps the other between thousands."""
+    if re.fullmatch(EXPONENT, text):
+        return float(text.replace(",", "."))
     found = re.fullmatch(r"(\d+|\d{1,3}(?:[., ]\d{3})+)(?:[.,](\d\d?|0+))?", text)
     return float(re.sub(r"\D", "", found[1]) + "." + (found[2] or "0")) if found else None
 
@@ -94,6 +97,10 @@ class Roster:
         if NOT_A_STUDENT.fullmatch(plain(name)) and ids and (
                 name or NOT_A_STUDENT.fullmatch(plain(ids[0]))):
             return None  # a row of totals, which adds up even the ids
+        if ids and re.fullmatch(EXPONENT, ids[0]):
+            raise self.sheet.error(row, f"a spreadsheet has rounded the id to {ids[0]}; use the "
+                                   "file as it was exported")
+        ids = [re.sub(r"^(\d+)[.,]0+$", r"\1", each) for each in ids]
         return Student(name or ids[0], ids[0] if ids else "", tuple(filter(None, ids[1:])),
                        row[header.column("Group")], line=row.line)
 
@@ -111,8 +118,8 @@ class Roster:
     def choose_column(self, title: str | None, likely: Sequence[str] = ()) -> None:
         """Settles where the marks go; call it before the work of marking, since it may refuse.
 
-        `title` is the user's choice. Without one, it is the only assignment, or else the only one
-        that has any of the `likely` phrases in its title.
+        `title` is the user's choice. Without one, it is the assignment that has any of the `likely`
+        phrases in its title, or else the only one.
         """
         if title:
             raise PagelabError(f"{self.sheet.path} is not Canvas's gradebook, so it has no "
@@ -185,9 +192,11 @@ class Canvas(Gradebook):
                                "export the gradebook again")
         chosen = [column for column in titles
                   if title and plain(title) in (plain(titles[column]), plain(header[column]))]
-        chosen = chosen or [column for column in titles if len(titles) == 1 and not title or any(
+        chosen = chosen or [column for column in titles if any(
             has_phrase(header[column] if title else titles[column], phrase)
             for phrase in ([title] if title else likely))]
+        if not (chosen or title) and len(titles) == 1:  # unless it is plainly another lab
+            chosen = [each for each in titles if not re.search(r"(?i)\blab ?\d", titles[each])]
         if len(chosen) != 1:
             raise PagelabError(f"say with --column which assignment of {self.sheet.path} the marks "
                                f"are for: {'; '.join(header[each] for each in chosen or titles)}")

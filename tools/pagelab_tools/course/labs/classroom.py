@@ -66,11 +66,18 @@ def write_whole(path: Path, content: bytes) -> None:
     new.replace(path)
 
 
+def showable(text: str) -> str:
+    """Without control characters, or letters that this host's locale lacks."""
+    encoding = sys.getfilesystemencoding()
+    text = "".join(letter if letter.isprintable() else "?" for letter in text)
+    return text.encode(encoding, "replace").decode(encoding)
+
+
 def feedback_names(students: Sequence[Student]) -> list[str]:
     """A file name for each, which differs from the others even where case does not count."""
     names, seen = [], collections.Counter[str]()
     for student in students:
-        name = "_".join(filter(None, (re.sub(r"[\W_]+", "-", part).strip("-")[:50]
+        name = "_".join(filter(None, (re.sub(r"[\W_]+", "-", showable(part)).strip("-")[:50]
                                       for part in (student.name, student.id)))) or "unnamed"
         seen[name.casefold()] += 1
         names.append(name + f".{seen[name.casefold()]}" * (seen[name.casefold()] > 1) + ".txt")
@@ -169,10 +176,9 @@ def grade_all(grader: Grader, hand_ins: Sequence[HandIn], feedback: Path,
 
 def summary_of(results: Sequence[Result]) -> str:
     unmarked = [result for result in results if result.score is None]
-    lines = [f"  {result.student.name}: {result.note}" for result in unmarked]
-    text = "\n".join([f"{len(results) - len(unmarked)} graded, {len(unmarked)} to check by hand"
-                      + ":" * bool(unmarked), *lines])
-    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+    counts = f"{len(results) - len(unmarked)} graded, {len(unmarked)} to check by hand"
+    return "\n".join([counts + ":" * bool(unmarked),
+                      *(showable(f"  {each.student.name}: {each.note}") for each in unmarked)])
 
 
 def grade_class(request: editions.Request, edition: int | None, roster: Roster | None, csv: Path,

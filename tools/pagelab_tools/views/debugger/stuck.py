@@ -45,10 +45,22 @@ def registers_of(task: gdb.Value) -> Iterator[None]:
             gdb.execute(f"set var ${name} = {value}")
 
 
+def is_asleep(task: gdb.Value) -> bool:
+    return str(task["state"]).startswith("TASK_SLEEPING")
+
+
+def runner(files: Sequence[str]) -> list[str]:
+    """An idle processor is still on the stack of the last task that went to sleep."""
+    return [] if is_asleep(kernel.variable("current_task")) else backtrace(files)
+
+
 def sleeper(files: Sequence[str]) -> list[str]:
     with contextlib.suppress(gdb.error, gdb.GdbError):
+        current = kernel.variable("current_task")
+        if is_asleep(current) and (lines := backtrace(files)):
+            return lines
         for task in (process["task"] for process in kernel.processes()):
-            if str(task["state"]).startswith("TASK_SLEEPING"):
+            if is_asleep(task) and task.address != current:
                 with registers_of(task):
                     if lines := backtrace(files):
                         return lines
@@ -70,7 +82,7 @@ def next_call(files: Sequence[str]) -> list[str]:
 def show(socket: str, files: Sequence[str]) -> None:
     """Prints how it is stuck, and then the frames."""
     gdb.execute(f"target remote {socket}", to_string=True)
-    for manner, look in (("running", backtrace), ("asleep", sleeper), ("called", next_call)):
+    for manner, look in (("running", runner), ("asleep", sleeper), ("called", next_call)):
         if lines := look(files):
             print(f"stuck: {manner}", *lines, sep="\n")
             break
