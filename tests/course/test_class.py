@@ -40,6 +40,7 @@ ANN = "Exampl\xe9, Ann"
       ("Sample, Cy", "1003", 0, ""), ("dee", "1009", 1, "not in the roster")]),
     (CANVAS, ["ann/clock.c", "Bo Mock.zip", "1003/clock.c"],
      [(ANN, "1001", 1, ""), ("Mock, Bo", "1002", 1, ""), ("Sample, Cy", "1003", 1, "")]),
+    ("Name\nAnn Example\n", ["exampleann_1001_7_clock.c"], [("Ann Example", "", 1, "")]),
     (MOODLE, ["Ann Example_31_assignsubmission_file_/clock.c",
               "Ann Example_31_assignsubmission_onlinetext/onlinetext.html",
               "Dee Dummy_32_assignsubmission_file_clock.c"],

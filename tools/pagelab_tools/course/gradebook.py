@@ -110,7 +110,8 @@ class Roster:
                 lambda student: text.strip().casefold() == student.id.casefold(),
                 lambda student: text.strip().casefold() in map(str.casefold, student.aliases),
                 lambda student: words_of(text) == words_of(student.name),
-                lambda student: plain(text) == plain(student.name)):
+                lambda student: len(plain(text)) == len(plain(student.name))  # run together
+                and all(word in plain(text) for word in words_of(student.name))):
             if plain(text) and (found := list(filter(matches, self.students))):
                 return found[0] if len(found) == 1 else None
         return None

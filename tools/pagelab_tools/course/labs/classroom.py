@@ -111,6 +111,7 @@ class Grader:
         self.request, self.edition, self.kept = request, edition, feedback / PROGRESS
         self.kept.mkdir(parents=True, exist_ok=True)
         self.troubled = False  # by something that was not the work's fault
+        self.stopped = False  # other threads may then find their folders gone, and blame the work
         lab = request.lab
         ours = [path for path in student_tree.shipped_files(lab)
                 if not path.startswith(("docs/", "labs/"))]
@@ -138,7 +139,8 @@ class Grader:
         with contextlib.suppress(OSError, ValueError, TypeError):
             return Outcome(**json.loads(kept.read_text()))
         outcome = self.grade_afresh(folder)
-        write_whole(kept, json.dumps(dataclasses.asdict(outcome)).encode())
+        if not self.stopped:
+            write_whole(kept, json.dumps(dataclasses.asdict(outcome)).encode())
         return outcome
 
     def grade(self, hand_in: HandIn) -> Outcome:
@@ -164,6 +166,8 @@ def grade_all(grader: Grader, hand_ins: Sequence[HandIn], feedback: Path,
     def grade(task: tuple[HandIn, str]) -> Outcome:
         hand_in, name = task
         outcome = grader.grade(hand_in)
+        if grader.stopped:
+            return outcome
         write_whole(feedback / name, f"{outcome.feedback}\n".encode(errors="replace"))
         batch.show_progress("")
         mark = "check" if outcome.score is None else f"{outcome.score:g}"
@@ -171,7 +175,10 @@ def grade_all(grader: Grader, hand_ins: Sequence[HandIn], feedback: Path,
         return outcome
 
     names = feedback_names([hand_in.student for hand_in in hand_ins])
-    return batch.run_all(grade, list(zip(hand_ins, names)), jobs)
+    try:
+        return batch.run_all(grade, list(zip(hand_ins, names)), jobs)
+    finally:
+        grader.stopped = True
 
 
 def summary_of(results: Sequence[Result]) -> str:

@@ -125,8 +125,9 @@ def grade(lab: Lab, folder: Path, only: Sequence[str] = (), seed: int | None = N
     notes = [*submission.untouched_notes(missing), *warnings(checks), *unjudged_notes(lab, checks)]
     with scratch_bench(lab, files, seed, timeout) as bench, \
             control.Control(bench, run_check) as reference:
-        run = functools.partial(run_with_one_timeout, reference)
-        marks = batch.run_all(lambda check: mark_one(bench, check, run), checks,
-                              jobs or batch.cores())
+        mark = functools.partial(mark_one, bench,
+                                 run=functools.partial(run_with_one_timeout, reference))
+        marks = (list(map(mark, checks)) if jobs == 1  # quietly: a class shows its own progress
+                 else batch.run_all(mark, checks, jobs or batch.cores()))
         reference.check_set_up(marks)
     return Report(lab, notes, apply_gates(marks), missing)

@@ -7,7 +7,7 @@ Others:  a folder or an archive for each student, named for them
 
 import re
 import statistics
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Sequence
 
@@ -136,8 +136,7 @@ def sort_out(folder: Path, roster: Roster | None, ignored: Sequence[Path] = ()) 
             continue
         stranger = Student(label.name, label.id)
         for student in sorter.owners(label) or [stranger]:
-            key = replace(student, name="") if student.id and not student.line else student
-            hand_in = hand_ins.setdefault(key, HandIn(student))
+            hand_in = hand_ins.setdefault(student, HandIn(student))
             hand_in.uploads.append((path, label.original))
             hand_in.late |= label.late
             if roster and student is stranger:
