@@ -13,7 +13,7 @@ Rows = Sequence[Sequence[str]]  # the first is the header
 
 PAPER_WIDTH = 74  # characters in a small font, on a line of LaTeX's article at 10 to 12 pt
 COLUMN_GAP = 1.5
-LEAST_BLANK = 4
+LEAST_BLANK = 3
 
 
 def widths_of(rows: Rows) -> list[int]:

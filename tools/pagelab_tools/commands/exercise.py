@@ -13,6 +13,7 @@ the answer.
 
 import argparse
 import functools
+import io
 import json
 import random
 import sys
@@ -157,6 +158,8 @@ def set_one(args: argparse.Namespace) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # for names, × and µ, whatever the locale
     if args.mark:
         mark(args)
         return 0

@@ -1,6 +1,7 @@
 """Whether what a student wrote is the answer. The same value may be written in many ways."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from typing import Iterator
 
@@ -14,6 +15,7 @@ REFUSAL = re.compile(r"\b(((page|seg(mentation)?|protection) ?)?(fault|violation
 NOISE = re.compile(r"\b(pages?|frames?|offset|bits?|holes?|faults|hits|entries|levels?|about|"
                    r"and)\b|[][(){}~≈=:\"]|^'|\.$")
 WORDS = {FAULT: NOWHERE, NOWHERE: NOWHERE, "h": "H", "hit": "H", "m": "M", "miss": "M"}
+POWER = re.compile("[⁰¹²³⁴-⁹]+")
 GROUPED = re.compile(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*(?!\d)")
 
 Value = Fraction | str
@@ -65,7 +67,8 @@ def is_among(part: Part, values: set[Value]) -> bool:
 
 def judge(question: Question, written: str) -> bool | None:
     """None if it cannot be read, so that a person must look."""
-    text = " ".join(NOISE.sub(" ", REFUSAL.sub(NOWHERE, written.lower())).split())
+    text = unicodedata.normalize("NFKC", POWER.sub(r"^\g<0>", written)).lower()
+    text = " ".join(NOISE.sub(" ", REFUSAL.sub(NOWHERE, text)).split())
     if not text.strip("?"):
         return False
     readable = False

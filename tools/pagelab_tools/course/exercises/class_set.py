@@ -2,6 +2,7 @@
 
 import hmac
 import json
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -143,4 +144,4 @@ def write(folder: Path, dealt: Sequence[Dealt], key: Record, style: Text | None,
             [each.student.name, each.student.id, *[""] * len(numbers)] for each in dealt)])
     (folder / "students").mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
-        (folder / name).write_text(text, "utf-8")
+        (folder / os.fsdecode(name.encode())).write_text(text, "utf-8")  # in any locale

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Sequence
 
+from ...base.errors import note
 from .. import gradebook, spreadsheet
 from ..gradebook import Result, Roster, Student
 from ..spreadsheet import Row, Sheet, plain
@@ -71,6 +72,8 @@ def mark(path: Path, roster: Roster, key: Key) -> list[Result]:
             continue
         if len(owners) == 1:
             handed_in[owners.pop()].add(written)
+        elif not names:
+            note(f"{path}, line {row.line} has no name or id, and was passed over")
         else:
             whose = "more than one student" if owners else "no student of the roster"
             strays.append(Result(Student(", ".join(names), ""), None,
