@@ -27,6 +27,18 @@ def test_the_same_seed_gives_the_same_exercise(pagelab):
     assert solved.startswith(problem) and "because" in solved and "because" not in problem
 
 
+@pytest.mark.parametrize("options, refs, more", [
+    ("--kind belady", "3 4 2 1 6 4 2 5 2 4 2 1 6 1 5", {"frames": [3, 4]}),
+    ("--kind table", "3 1 5 2 5 3 7 5", {"start": [
+        row.split() for row in ("page loaded used R M", "3 3 11 0 0", "7 2 14 1 1", "6 6 12 0 0",
+                                "2 1 16 1 0")]}),
+    ("--kind working-set", "1 4 6 1 3 5 7 4 3 7 1 7 2 1", {"times": [10, 12, 14]}),
+])
+def test_a_seed_gives_the_problem_that_it_was_released_with(pagelab, options, refs, more):
+    problem = exercise(pagelab, *options.split(), "--seed", 7)
+    assert problem | more | {"refs": refs} == problem
+
+
 @pytest.mark.parametrize("arguments", KINDS, ids=lambda arguments: arguments[1])
 def test_the_solution_agrees_with_replay(pagelab, arguments):
     problem = exercise(pagelab, *arguments, "--seed", 1)
