@@ -26,7 +26,6 @@ SECTIONS
         settings_start = .;    KEEP(*(settings))    settings_end = .;
         counters_start = .;    KEEP(*(counters))    counters_end = .;
         prefetchers_start = .; KEEP(*(prefetchers)) prefetchers_end = .;
-        refinements_start = .; KEEP(*(SORT(refinements.*))) refinements_end = .;
         published_start = .;   KEEP(*(published))   published_end = .;
         syscalls_start = .;    KEEP(*(syscalls))    syscalls_end = .;
         *(.rodata .rodata.*)

@@ -5,7 +5,7 @@
 #include "kernel/lib/format.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "mm/system/settings.h"
+#include "mm/setup/settings.h"
 
 enum { STATUS_WRONG_CALL = 2 };
 

@@ -17,10 +17,10 @@
 #include "kernel/syscall/shm/shm.h"
 #include "kernel/syscall/shm/sysv_shm.h"
 #include "kernel/syscall/syscall.h"
+#include "mm/calls/kernel_stack.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/kernel_stack.h"
-#include "mm/system/mm.h"
-#include "mm/system/swap_partition.h"
+#include "mm/setup/mm.h"
+#include "mm/setup/swap_partition.h"
 
 enum { STATUS_FAILED = 125, MIN_FREE_BYTES = 2 << 20 };
 

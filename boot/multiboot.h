@@ -1,7 +1,8 @@
 /* What the boot loader tells the kernel. */
 #pragma once
 
-#include "mm/system/mm.h"
+#include "mm/setup/mm.h"
+#include <stdbool.h>
 
 enum { BOOT_MAX_RANGES = 32 };
 

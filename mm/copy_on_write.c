@@ -7,10 +7,12 @@
 static bool share_page(struct space *child, const struct area *area, vaddr_t address, pte_t *pte)
 {
     pte_t *child_pte = page_table_walk(child->directory, address);
-    if (!child_pte) /* may sleep, so we look at the parent's entry only afterwards */
-        child_pte = page_table_create(child->directory, address);
+    if (!child_pte)
+        child_pte = page_table_create(child->directory, address); /* may sleep, and evict */
     if (!child_pte)
         return false;
+
+    /* Only now do we look at the parent's entry, since its page may have been the victim. */
     if (pte_has(*pte, PTE_SWAPPED)) {
         swap_retain(pte_slot(*pte));
         *child_pte = pte_for_slot(pte_slot(*pte));
@@ -42,14 +44,15 @@ enum fault_result copy_on_write(const struct fault *fault, struct frame *frame)
             frame_drop_slot(frame);
             frame->dirty = true; /* the frame is now our only copy */
         }
-        return seam_allow_access(fault, frame);
+        return allow_access(fault, frame);
     }
 
     hold_page(fault->space, frame);
     struct frame *copy = frame_obtain(fault, false); /* may sleep: evicts if none is free */
     if (!copy)
         return FAULT_OUT_OF_MEMORY;
-    if (!pte_has(*fault->pte, PTE_PRESENT)) { /* the original has gone while we slept */
+    /* After a sleep, check again: the original may have been evicted, or its file truncated. */
+    if (!pte_has(*fault->pte, PTE_PRESENT) || frame_of_pte(*fault->pte) != frame) {
         frame_free(copy);
         return FAULT_HANDLED; /* let the instruction fault again */
     }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "mm/pool.h"
-#include "mm/seams.h"
 
 extern uint32_t evictions;
 /* Dirty frames that swap had no room for; see pool_set_aside. */

@@ -4,15 +4,13 @@
  * locks, and one rule: after a sleep, check again. Where something has changed, we simply return.
  * The processor restarts the instruction, and if it still cannot go on, it faults afresh.
  *
- * A name that starts with seam_ is where an option could join in; see seams.h. */
+ * NOTIFY and `decisions` are where an option could join in; see seams.h. */
 #include "mm/fault.h"
 
 #include "kernel/sched/task.h"
 #include "mm/copy_on_write.h"
 #include "mm/kernel_memory.h"
 #include "mm/swap_in.h"
-
-void (*seam_fault_handled)(const struct fault *);
 
 /* The first touch of anonymous memory. The page is clean: if it is evicted before any store, it
  * needs no slot, and is simply filled with zeros again. */
@@ -52,7 +50,7 @@ static enum fault_result resolve(const struct fault *fault)
     if (pte_permits(entry, fault->write))
         return FAULT_HANDLED; /* it arrived while we slept */
     if (!fault->write)
-        return seam_allow_access(fault, frame); /* mprotect has given the area rights back */
+        return allow_access(fault, frame); /* mprotect has given the area rights back */
     if (fault->area->flags & AREA_SHARED)
         return page_cache.write_to_shared(fault, frame);
     return copy_on_write(fault, frame);
@@ -80,10 +78,10 @@ enum fault_result handle_page_fault(struct space *space, vaddr_t address, bool w
         return FAULT_OUT_OF_MEMORY;
 
     vaddr_t page = page_round_down(address);
-    struct fault fault = {space, area, page, pte, write, seam_pool_for(space, page)};
+    struct fault fault = {space, area, page, pte, write, pool_for(space, page)};
     enum fault_result result = resolve(&fault);
-    if (result == FAULT_HANDLED && seam_fault_handled)
-        seam_fault_handled(&fault);
+    if (result == FAULT_HANDLED)
+        NOTIFY(fault_handled, &fault);
 
     /* 6. Return, and the processor restarts the instruction. */
     return result;

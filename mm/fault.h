@@ -1,4 +1,4 @@
-/* The page-fault handler. */
+/* The ways into the core from a trap: fault.c, oom.c and upkeep.c. Each may sleep. */
 #pragma once
 
 #include "mm/space.h"
@@ -14,5 +14,10 @@ enum fault_result {
     FAULT_OUT_OF_MEMORY,  /* some process must be killed, unless this one has been already */
 };
 
-/* Makes the access possible, or says why not. May sleep. */
+/* Makes the access possible, or says why not. */
 enum fault_result handle_page_fault(struct space *space, vaddr_t address, bool write);
+/* Answers FAULT_OUT_OF_MEMORY: kills the largest process, unless one is still dying of this, and
+ * waits a little. True if the caller should try again, and false if it has been killed. */
+bool oom_kill_and_wait(void);
+/* Call on every return to user mode. Among other things, it runs the policy's tick. */
+void mm_before_user_mode(void);

@@ -9,7 +9,6 @@
 #define JUNK 0xdeadf00du
 
 struct frame_table frame_table = {.limit = UINT32_MAX};
-struct page_cache_operations page_cache;
 struct hash swap_cache;
 struct wait_queue frame_wait_queues[64];
 
@@ -21,7 +20,7 @@ SETTING(junk, .value = &fill_with_junk, .max = 1,
         .help = "fill freed frames with junk, so that a stale mapping shows");
 COUNTER(frames_peak);
 
-static void *take_any_page(struct space *space, vaddr_t address, bool zeroed)
+void *take_any_page(bool zeroed)
 {
     void *page = buddy_alloc(0);
     if (zeroed)
@@ -29,19 +28,24 @@ static void *take_any_page(struct space *space, vaddr_t address, bool zeroed)
     return page;
 }
 
-void *(*seam_take_page)(struct space *, vaddr_t, bool) = take_any_page;
-void (*seam_page_outcome)(struct frame *, bool);
-uint32_t seam_withheld_rights;
+uint32_t pages_free(void)
+{
+    return decisions.count_free_pages ? decisions.count_free_pages() : buddy.free_pages;
+}
 
 uint32_t frames_free(void)
 {
-    uint32_t pages = MAX(buddy.free_pages + frame_table.free_elsewhere, KERNEL_RESERVE_PAGES);
+    uint32_t pages = pages_free();
+    if (pages <= KERNEL_RESERVE_PAGES)
+        return 0;
     return MIN(pages - KERNEL_RESERVE_PAGES, frame_table.limit - frame_table.in_use);
 }
 
 struct frame *frame_alloc(struct space *space, vaddr_t address, bool zeroed)
 {
-    paddr_t physical = pointer_to_paddr(seam_take_page(space, address, zeroed));
+    void *page =
+        decisions.take_page ? decisions.take_page(space, address, zeroed) : take_any_page(zeroed);
+    paddr_t physical = pointer_to_paddr(page);
     struct frame *frame = frame_numbered(physical >> PAGE_SHIFT);
     ASSERT(frame->state == FRAME_FREE && frame_table.in_use < frame_table.limit);
     *frame = (struct frame){.state = FRAME_RESIDENT, .io.page = physical};
@@ -94,6 +98,16 @@ void frame_drop_slot(struct frame *frame)
         hash_remove(&frame->cached);
 }
 
+bool frame_give_up_slot(struct frame *frame)
+{
+    if (!frame->slot.number || swap_references(frame->slot) > 1 || frame->busy ||
+        frame->state != FRAME_RESIDENT)
+        return false;
+    frame_drop_slot(frame);
+    frame->dirty = true; /* the frame is now the only copy */
+    return true;
+}
+
 void frame_list_remove(struct frame *frame)
 {
     list_remove(&frame->link);
@@ -137,7 +151,8 @@ bool frame_map(struct frame *frame, struct space *space, vaddr_t address, pte_t 
     space->resident_pages++;
     /* The TLB holds no entry that is not present, so there is nothing to flush. */
     uint32_t presence = frame->state == FRAME_RESIDENT ? PTE_PRESENT : PTE_IN_TRANSIT;
-    pte->bits = frame->io.page | presence | (flags & ~seam_withheld_rights);
+    pte->bits = frame->io.page | presence | flags;
+    NOTIFY(entry_made, pte);
     return true;
 }
 
@@ -185,6 +200,14 @@ void frame_unmap_all(struct frame *frame)
     }
 }
 
+const struct mapping *frame_oldest_mapping(const struct frame *frame)
+{
+    const struct mapping *mapping = frame->mappings;
+    while (mapping && mapping->next)
+        mapping = mapping->next;
+    return mapping;
+}
+
 bool frame_has_flag(const struct frame *frame, uint32_t flags)
 {
     for (struct mapping *each = frame->mappings; each; each = each->next)
@@ -214,6 +237,5 @@ void frame_collect_bits(struct frame *frame, uint32_t flags)
 void frame_mark_used(struct frame *frame)
 {
     frame->referenced = frame->newly_used = true;
-    if (seam_page_outcome)
-        seam_page_outcome(frame, true);
+    NOTIFY(page_outcome, frame, true);
 }

@@ -32,6 +32,7 @@ struct frame_list {
 };
 
 #define FRAME_LIST_INIT(name) {.frames = LIST_INIT((name).frames)}
+#define frame_list_first(list) list_first(&(list)->frames, struct frame, link)
 
 struct frame {
     struct list link;
@@ -63,11 +64,10 @@ extern struct frame_table {
     uint32_t entry_size, count;
     uint32_t limit; /* --frames */
     uint32_t in_use, outgoing;
-    uint32_t free_elsewhere; /* free pages that seam_take_page keeps outside the buddy allocator */
 } frame_table;
 
 enum {
-    FRAMES_MIN = 8, /* for one process: see hold.h */
+    FRAMES_MIN = HOLD_PAGES + 2, /* for one process: see hold.h */
     /* Free pages that frames never take, so that small kernel allocations need not sleep. */
     KERNEL_RESERVE_PAGES = 16,
 };
@@ -115,8 +115,11 @@ extern struct wait_queue frame_wait_queues[64];
 
 #define frame_waiters(frame) (&frame_wait_queues[(frame)->io.page / PAGE_SIZE % 64])
 
-/* How many more times frame_alloc may be called. */
+/* How many pages of RAM are unused, and how many more times frame_alloc may be called. */
+uint32_t pages_free(void);
 uint32_t frames_free(void);
+/* The buddy allocator's next page, of which there must be one. */
+void *take_any_page(bool zeroed);
 /* A RESIDENT frame for a page of that space: clean, unmapped, on no list, and with no slot or key.
  * frames_free() must not be 0. Unless it is `zeroed`, it holds junk. */
 struct frame *frame_alloc(struct space *space, vaddr_t address, bool zeroed);
@@ -130,6 +133,8 @@ void frame_set_state(struct frame *frame, enum frame_state state);
 void frame_take_slot(struct frame *frame, swap_slot_t slot);
 /* Releases its slot, on which no transfer may be under way, and takes it out of the swap cache. */
 void frame_drop_slot(struct frame *frame);
+/* Frees the slot of a page that is in memory anyway, if no entry names it. False if it cannot. */
+bool frame_give_up_slot(struct frame *frame);
 /* Adding a frame takes it off any other list. */
 void frame_list_add(struct frame_list *list, struct frame *frame);
 void frame_list_remove(struct frame *frame);
@@ -146,6 +151,8 @@ void frame_unmap(struct frame *frame, pte_t *pte);
  * to them. If it has none, or the page can be found through its backing, they stay empty. */
 void frame_unmap_all(struct frame *frame);
 
+/* The mapping that has been there longest, or NULL. */
+const struct mapping *frame_oldest_mapping(const struct frame *frame);
 /* Whether any of its entries has one of these flags. */
 bool frame_has_flag(const struct frame *frame, uint32_t flags);
 /* The frame's own D, or that of any entry. */

@@ -1,17 +1,15 @@
 #include "mm/kernel_memory.h"
 
-#include "kernel/cpu/page_copy.h"
 #include "kernel/sched/task.h"
 #include "mm/alloc/slab.h"
-#include "mm/frame.h"
-#include "mm/seams.h"
+#include "mm/reclaim.h"
 
 uint32_t kernel_pages_floor;
 
 static bool evict_until_free(uint32_t pages)
 {
     while (buddy.free_pages < pages)
-        if (current_task->killed || !(seam_make_room(NULL, 0) || seam_no_victim(NULL)))
+        if (current_task->killed || !(reclaim_step(NULL, 0) || reclaim_last_resort(NULL)))
             return false;
     return true;
 }
@@ -24,13 +22,11 @@ bool kernel_memory_top_up(void)
 void *kernel_page_alloc(void)
 {
     task_may_sleep();
-    if (buddy.free_pages + frame_table.free_elsewhere + frame_table.in_use <= kernel_pages_floor)
+    if (pages_free() + frame_table.in_use <= kernel_pages_floor)
         return NULL;
     if (!allocation_may_succeed() || !evict_until_free(KERNEL_RESERVE_PAGES + 1))
         return NULL;
-    void *page = buddy_alloc(0);
-    page_fill(page, 0);
-    return page;
+    return take_any_page(true);
 }
 
 void kernel_page_free(void *page)

@@ -2,8 +2,8 @@
 
 #include "kernel/lib/counter.h"
 #include "kernel/sched/task.h"
-#include "mm/evict.h"
 #include "mm/page_io.h"
+#include "mm/reclaim.h"
 
 static uint32_t faults_by_kind[FAULT_SOFT + 1];
 
@@ -15,44 +15,14 @@ COUNTER_AS(faults_cow, faults_by_kind[FAULT_COW]);
 COUNTER_AS(faults_reuse, faults_by_kind[FAULT_REUSE]);
 COUNTER_AS(faults_soft, faults_by_kind[FAULT_SOFT]);
 
-/* Page replacement: the policy names a victim, and we evict it. */
-static bool replace_one_page(struct pool *pool, vaddr_t wanted)
-{
-    if (memory_is_exhausted() && !pool_is_full(pool))
-        return false; /* with so few pages left to evict, no program could get on */
-    struct frame *victim = seam_choose_victim(pool ? pool : global_pool);
-    if (!victim)
-        return pool && pool_has_room(pool);
-    evict_begin(victim, VICTIM_CHOSEN);
-    if (!seam_keep_victim || !seam_keep_victim(victim))
-        evict_finish(victim); /* may sleep */
-    return true;
-}
-
-static enum fault_result allow_access(const struct fault *fault, struct frame *frame)
-{
-    uint32_t rights = PTE_USER | (fault->write ? PTE_WRITABLE : 0);
-    pte_update(fault->space->directory, fault->page, fault->pte, 0, rights | PTE_WAS_USED);
-    fault_count(fault, frame, fault->write ? FAULT_REUSE : FAULT_SOFT);
-    return FAULT_HANDLED;
-}
-
-bool (*seam_make_room)(struct pool *, vaddr_t) = replace_one_page;
-enum fault_result (*seam_allow_access)(const struct fault *, struct frame *) = allow_access;
-bool (*seam_no_victim)(struct pool *);
-bool (*seam_keep_victim)(struct frame *);
-bool (*seam_take_back)(struct frame *, struct pool *);
-
-bool make_room(struct pool *pool, vaddr_t page, page_key_t key)
+bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t key)
 {
     task_may_sleep();
-    if (pool && this_policy.fault) {
-        pool_charge_time();
-        this_policy.fault(enter_policy(pool), key);
-    }
+    if (this_policy.fault)
+        pool_announce_fault(pool, space, key);
     /* While we sleep, another process may take the frame that we freed. So check again. */
     while (!pool_has_room(pool))
-        if (current_task->killed || !(seam_make_room(pool, page) || seam_no_victim(pool)))
+        if (current_task->killed || !(reclaim_step(pool, page) || reclaim_last_resort(pool)))
             return false;
     return true;
 }
@@ -60,7 +30,7 @@ bool make_room(struct pool *pool, vaddr_t page, page_key_t key)
 struct frame *frame_obtain(const struct fault *fault, bool zeroed)
 {
     page_key_t key = anonymous_key(fault->space, fault->page);
-    if (!make_room(fault->pool, fault->page, key))
+    if (!make_room(fault->space, fault->pool, fault->page, key))
         return NULL;
     struct frame *frame = frame_alloc(fault->space, fault->page, zeroed);
     frame->key = key;
@@ -85,6 +55,16 @@ bool page_map_shared(const struct fault *fault, struct frame *frame, enum fault_
     return true;
 }
 
+enum fault_result allow_access(const struct fault *fault, struct frame *frame)
+{
+    if (decisions.allow_access)
+        return decisions.allow_access(fault, frame);
+    uint32_t rights = PTE_USER | (fault->write ? PTE_WRITABLE : 0);
+    pte_update(fault->space->directory, fault->page, fault->pte, 0, rights | PTE_WAS_USED);
+    fault_count(fault, frame, fault->write ? FAULT_REUSE : FAULT_SOFT);
+    return FAULT_HANDLED;
+}
+
 bool page_await(struct space *space, struct pool *pool, struct frame *frame)
 {
     if (frame->state == FRAME_INCOMING) {
@@ -93,7 +73,7 @@ bool page_await(struct space *space, struct pool *pool, struct frame *frame)
             page_io_wait(frame);
         return false;
     }
-    if (seam_take_back && seam_take_back(frame, pool))
+    if (decisions.take_back && decisions.take_back(frame, pool))
         return true;
     evict_finish(frame); /* it must go all the way out, and then come back */
     return false;
@@ -104,6 +84,7 @@ void fault_count(const struct fault *fault, const struct frame *frame, enum faul
     bool major = frame->state == FRAME_INCOMING && kind != FAULT_SOFT;
     faults++;
     faults_by_kind[kind]++;
+    fault->space->announced = 0; /* it is waiting no longer */
     fault->space->faults++;
     fault->space->major_faults += major;
     if (event_wanted(EVENT_FAULT))

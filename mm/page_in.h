@@ -1,10 +1,7 @@
 /* What the kinds of fault have in common: getting a frame, and mapping it. */
 #pragma once
 
-#include "mm/area.h"
-#include "mm/fault.h"
 #include "mm/pool.h"
-#include "mm/seams.h"
 
 /* A legal access that its entry does not allow. */
 struct fault {
@@ -24,7 +21,7 @@ static inline page_key_t anonymous_key(const struct space *space, vaddr_t page)
 
 /* Tells the policy that a page is wanted, and evicts until frame_alloc may be called for it. False
  * if memory is used up, or the process has been killed. May sleep. */
-bool make_room(struct pool *pool, vaddr_t page, page_key_t key);
+bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t key);
 /* make_room and frame_alloc for the fault's page, with its anonymous key set. NULL if no room. */
 struct frame *frame_obtain(const struct fault *fault, bool zeroed);
 
@@ -41,6 +38,8 @@ static inline uint32_t page_rights(const struct area *area, const struct frame *
 void page_map(const struct fault *fault, struct frame *frame, enum fault_kind kind);
 /* The same for a RESIDENT frame that the policy has already. False if memory is short. */
 bool page_map_shared(const struct fault *fault, struct frame *frame, enum fault_kind kind);
+/* Gives a present entry the right that the fault lacked, and counts the fault. Never sleeps. */
+enum fault_result allow_access(const struct fault *fault, struct frame *frame);
 /* For a page whose frame is not RESIDENT. True if it now is, with no sleep. Otherwise it has waited
  * for the frame to come in or go out, and the caller must look again. */
 bool page_await(struct space *space, struct pool *pool, struct frame *frame);

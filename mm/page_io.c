@@ -11,8 +11,6 @@ COUNTER_AS(swap_out, transfers[false][true]);
 COUNTER_AS(file_in, transfers[true][false]);
 COUNTER_AS(file_out, transfers[true][true]);
 
-void (*seam_read_queued)(struct frame *, const struct fault *);
-
 void page_io_queue(struct frame *frame, bool write, void (*done)(struct disk_request *))
 {
     ASSERT(!frame->busy && (frame->in_file ? frame->io.block : frame->slot.number) != 0);
@@ -78,8 +76,7 @@ bool page_read(struct frame *frame, const struct fault *fault)
 {
     frame_pin(frame);
     page_io_queue(frame, false, read_done);
-    if (seam_read_queued)
-        seam_read_queued(frame, fault);
+    NOTIFY(read_queued, frame, fault);
     disk_batch_start();
     while (frame->busy)
         wait_sleep(frame_waiters(frame)); /* other processes run until the disk interrupts */

@@ -42,6 +42,23 @@ pte_t *page_table_search(struct page_directory *directory, vaddr_t *address, vad
     return NULL;
 }
 
+uint32_t page_table_count(struct page_directory *directory, vaddr_t start, vaddr_t end,
+                          uint32_t flags)
+{
+    uint32_t count = 0;
+    page_table_for_each (pte, at, directory, start, end)
+        count += pte_has(*pte, flags);
+    return count;
+}
+
+uint32_t page_directory_size(const struct page_directory *directory)
+{
+    uint32_t pages = 1;
+    for (unsigned i = 0; i < KERNEL_BASE >> TABLE_SHIFT; i++)
+        pages += !pte_is_empty(directory->tables[i]);
+    return pages;
+}
+
 /* Loading CR3 empties the TLB, so it only ever holds entries of the directory that is loaded. */
 static bool is_loaded(const struct page_directory *directory)
 {

@@ -110,6 +110,12 @@ static inline pte_t *page_table_next(struct page_directory *directory, pte_t *pt
              pte = page_table_next(directory, pte, &at, at##_end))
 // NOLINTEND(bugprone-macro-parentheses)
 
+/* How many entries of a range have any of these flags. */
+uint32_t page_table_count(struct page_directory *directory, vaddr_t start, vaddr_t end,
+                          uint32_t flags);
+/* How many pages a directory and its tables take, without the kernel's. */
+uint32_t page_directory_size(const struct page_directory *directory);
+
 /* The TLB goes on using an old entry, A and D included, until it is flushed. So change an entry
  * with pte_update, which flushes it; or change many by hand, and then flush them all. */
 void pte_update(struct page_directory *directory, vaddr_t address, pte_t *pte, uint32_t clear,

@@ -1,10 +1,10 @@
-/* The calls into the policy, and then the answers to what it asks about a page. */
+/* The calls into the policy. policy_services.c answers what it asks in return. */
 #include "mm/pool.h"
 
 #include "kernel/lib/counter.h"
 #include "kernel/lib/log.h"
 #include "kernel/sched/task.h"
-#include "mm/seams.h"
+#include "mm/alloc/kmalloc.h"
 
 /* Far more than any scan needs; a hook that asks this often about each page is in a loop. */
 enum { QUESTIONS_PER_PAGE_MAX = 1000 };
@@ -16,15 +16,6 @@ uint64_t pages_loaded;
 static uint32_t questions_left;
 
 COUNTER(policy_errors);
-
-static struct pool *own_pool(struct space *space, vaddr_t address)
-{
-    return space ? space->pool : global_pool;
-}
-
-struct pool *(*seam_pool_for)(struct space *, vaddr_t) = own_pool;
-struct frame *(*seam_choose_victim)(struct pool *) = pool_choose_victim;
-void (*seam_event)(enum event_type, struct frame *, uint32_t);
 
 struct policy_state *enter_policy(struct pool *pool)
 {
@@ -48,6 +39,40 @@ struct frame *pool_frame_of(const struct page *page)
     return FRAME_OF(page);
 }
 
+struct pool *pool_create(uint32_t quota)
+{
+    struct pool *pool = kmalloc(sizeof *pool);
+    struct policy_state *state = pool ? kmalloc(this_policy.state_size) : NULL;
+    if (!state) {
+        kfree(pool);
+        return NULL;
+    }
+    *pool = (struct pool){.state = state, .frames = FRAME_LIST_INIT(pool->frames), .quota = quota};
+    if (this_policy.init)
+        this_policy.init(enter_policy(pool));
+    return pool;
+}
+
+void pool_destroy(struct pool *pool)
+{
+    ASSERT(pool->frames.length == 0);
+    if (this_policy.destroy)
+        this_policy.destroy(enter_policy(pool));
+    kfree(pool->state);
+    kfree(pool);
+}
+
+uint32_t pool_capacity(const struct pool *pool)
+{
+    return MIN(pool->quota, frames_capacity());
+}
+
+uint32_t pool_free_frames(const struct pool *pool)
+{
+    uint32_t allowed = pool->quota - MIN(pool->quota, pool->frames.length);
+    return MIN(allowed, frames_free() + frame_table.outgoing);
+}
+
 void pool_charge_time(void)
 {
     struct space *space = current_task->space;
@@ -59,6 +84,16 @@ void pool_charge_time(void)
     global_pool->now += elapsed;
     if (space->pool != global_pool)
         space->pool->now += elapsed;
+}
+
+void pool_announce_fault(struct pool *pool, struct space *space, page_key_t key)
+{
+    if (!pool || (space && space->announced == key))
+        return;
+    if (space)
+        space->announced = key;
+    pool_charge_time();
+    this_policy.fault(enter_policy(pool), key);
 }
 
 void pool_insert(struct pool *pool, struct frame *frame, bool used)
@@ -85,8 +120,7 @@ void pool_remove(struct frame *frame, bool evicted)
         return;
     this_policy.remove(enter_policy(pool), PAGE_OF(frame), evicted);
     FRAME_EVENT(evicted ? EVENT_HAND : EVENT_FREE, frame, 0);
-    if (seam_page_outcome)
-        seam_page_outcome(frame, false);
+    NOTIFY(page_outcome, frame, false);
     frame_list_remove(frame);
     frame->pool = NULL;
     pooled_frames--;
@@ -97,8 +131,7 @@ static struct frame *overrule(struct pool *pool)
 {
     const char *rule =
         "a victim must be evictable: ask page_evictable, and skip pages that are not";
-    if (pool->for_replay)
-        policy_broke_rule(rule);
+    NOTIFY(policy_overruled, rule);
     if (policy_errors++ == 0)
         log_message("policy %s broke a rule: %s. Taking the oldest page instead, now and each time",
                     this_policy.name, rule);
@@ -145,28 +178,9 @@ void pool_set_aside(struct frame *frame, struct frame_list *list)
         frame_set_state(frame, FRAME_RESIDENT);
 }
 
-bool page_referenced(const struct page *page)
+void frame_readmit(struct frame *frame)
 {
-    const struct frame *frame = pool_frame_of(page);
-    return frame->referenced || frame_has_flag(frame, PTE_ACCESSED);
-}
-
-bool page_clear_referenced(struct page *page)
-{
-    struct frame *frame = pool_frame_of(page);
-    frame_collect_bits(frame, PTE_ACCESSED);
-    bool was_referenced = frame->referenced;
-    frame->referenced = false;
-    FRAME_EVENT(EVENT_BITS, frame, 0);
-    return was_referenced;
-}
-
-bool page_dirty(const struct page *page)
-{
-    return frame_is_dirty(pool_frame_of(page));
-}
-
-bool page_evictable(const struct page *page)
-{
-    return pool_frame_of(page)->pins == 0;
+    const struct mapping *user = frame->mappings;
+    frame_list_remove(frame);
+    pool_insert(user ? pool_for(user->space, user->address) : global_pool, frame, true);
 }

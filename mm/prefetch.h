@@ -36,7 +36,7 @@ struct prefetcher {
     void (*wasted)(struct prefetch_state *self, page_number_t page);
     void (*hint)(struct prefetch_state *self, page_number_t page, enum page_hint hint);
     /* The demanded page needs a frame and none is free. Returns whether it evicted a page itself;
-     * if not, the policy is asked. */
+     * if not, the policy is asked. It cannot load the demanded page. */
     bool (*make_room)(struct prefetch_state *self, page_number_t demanded);
 };
 

@@ -1,68 +1,87 @@
-/* The seams: the only places where the rest of mm/ joins the core. You need none of this to follow
- * a fault, since with no options each seam gives its plain answer.
+/* The seams: all the places where a refinement, such as prepaging, can join in. You need none of
+ * this to follow a fault, since with no options the plain answers hold.
  *
- * A seam is a question that the core asks through a pointer, which is NULL where the plain answer
- * is "no" or "nothing". A refinement that is switched on saves the pointer, puts its own function
- * there, and calls the saved one for whatever it does not settle. So any of them can be deleted. */
+ * mm/setup/wiring.c fills these tables at boot, and nothing changes them afterwards. So to learn
+ * what a call through them reaches, read that file. */
 #pragma once
 
 #include "kernel/sched/event.h"
+#include "mm/area.h"
 #include "mm/fault.h"
+#include "mm/prefetch.h"
 
 struct fault;
-struct area;
+struct space_summary;
+struct trap_frame;
 
-/* Which pool does this page join? The space's. NULL means that it is never evicted. */
-extern struct pool *(*seam_pool_for)(struct space *space, vaddr_t address);
-/* Which page goes, so that this pool gets a frame? Its policy's choice; NULL if none can. */
-extern struct frame *(*seam_choose_victim)(struct pool *pool);
-/* How is room made? By evicting one victim. `pool` is NULL if the room is for the kernel, and
- * `wanted` is 0 unless a fault is waiting for that page. False if it is stuck. May sleep. */
-extern bool (*seam_make_room)(struct pool *pool, vaddr_t wanted);
-/* It is stuck: is it worth trying again? mm/system/shortage.c answers. May sleep. */
-extern bool (*seam_no_victim)(struct pool *pool);
-/* A victim has become OUTGOING: will somebody else see to evict_finish, later? No. */
-extern bool (*seam_keep_victim)(struct frame *victim);
-/* An OUTGOING page is wanted: has it been made RESIDENT again, in this pool? No. */
-extern bool (*seam_take_back)(struct frame *frame, struct pool *pool);
-/* Which free page becomes a frame? The buddy allocator's next. Whoever keeps free pages elsewhere
- * counts them in frame_table.free_elsewhere, and gives them back when room is made. */
-extern void *(*seam_take_page)(struct space *space, vaddr_t address, bool zeroed);
-/* page_read has queued its read: does anything go with it? No. May sleep. */
-extern void (*seam_read_queued)(struct frame *frame, const struct fault *fault);
-/* A page has been found used, or else is leaving its pool: does anyone care? No. */
-extern void (*seam_page_outcome)(struct frame *frame, bool used);
-/* Are rights left out of new entries, so that each touch faults? No. And if a present entry lacks
- * only a right that it may have? It gets that right, so this one is never NULL. */
-extern uint32_t seam_withheld_rights;
-extern enum fault_result (*seam_allow_access)(const struct fault *fault, struct frame *frame);
-/* A fault has been handled: is there more to do? No. */
-extern void (*seam_fault_handled)(const struct fault *fault);
-/* Something has happened to a frame: is anyone watching? No. */
-extern void (*seam_event)(enum event_type type, struct frame *frame, uint32_t detail);
+enum { ROOM_MAKERS_MAX = 5, REFINEMENTS_MAX = 12 };
 
-#define FRAME_EVENT(type, frame, detail) (seam_event ? seam_event(type, frame, detail) : (void)0)
+/* Tries to bring a free frame nearer; `pool` and `wanted` are as for reclaim_step. May sleep. */
+typedef bool room_maker_t(struct pool *pool, vaddr_t wanted);
 
-/* A refinement declares itself, as settings and counters do, with any of these functions:
- *     REFINEMENT(zero_pool, .start = start); */
+/* A decision has at most one owner. Without one, it gets the plain answer that is written here. */
+extern struct decisions {
+    /* Which pool does this page join? The space's. NULL means that it is never evicted. */
+    struct pool *(*pool_for)(struct space *space, vaddr_t address);
+    /* Which page goes, so that this pool gets a frame? Its policy's choice; NULL if none can. */
+    struct frame *(*choose_victim)(struct pool *pool);
+    /* Has this victim been set aside, since it must stay in memory? No. */
+    bool (*spare_victim)(struct frame *victim);
+    /* A victim has become OUTGOING: who sees to evict_finish? Whoever chose it. */
+    void (*keep_victim)(struct frame *victim);
+    /* An OUTGOING page is wanted: has it been made RESIDENT again, in this pool? No. */
+    bool (*take_back)(struct frame *frame, struct pool *pool);
+    /* How many pages are free, and which becomes a frame? The buddy allocator says. */
+    uint32_t (*count_free_pages)(void);
+    void *(*take_page)(struct space *space, vaddr_t address, bool zeroed);
+    /* A present entry lacks only a right that it may have: what then? It gets that right. */
+    enum fault_result (*allow_access)(const struct fault *fault, struct frame *frame);
+    /* Is there another way to make room, before a victim is chosen or when there is none? No. These
+     * two are lists, which are tried in order until one says yes. */
+    room_maker_t *before_evicting[ROOM_MAKERS_MAX + 1], *last_resorts[ROOM_MAKERS_MAX + 1];
+    /* How are a policy's ties broken? By load order. And what comes next? Nobody knows. */
+    uint64_t (*tie_order)(const struct frame *frame);
+    vtime_t (*future_use)(const struct frame *frame);
+    bool (*future_page)(uint64_t ahead, page_number_t *page);
+    /* What becomes of a program's hint about a page? mm/calls/advice.c deals with it. May sleep. */
+    void (*take_hint)(struct space *space, vaddr_t page, enum page_hint hint);
+    /* Has this exception been dealt with, so that it is no page fault or signal? No. May sleep. */
+    bool (*take_exception)(struct trap_frame *registers);
+} decisions;
+
+/* A refinement is told of whatever it has a function for. It gives no answer, so it does not matter
+ * who else is listening, or in which order. Only those that say so may sleep. */
 struct refinement {
-    /* Before the first process, and after the last. `start` takes its seams. */
-    void (*start)(void), (*stop)(void);
-    /* The space has no areas yet. `parent` is NULL unless it is a fork. False if memory is short,
-     * and then space_destroyed follows, for every refinement. */
-    bool (*space_created)(struct space *space, const struct space *parent);
-    void (*space_destroyed)(struct space *space);  /* it has no areas any more */
-    void (*before_user_mode)(struct space *space); /* may sleep */
+    /* Before the first process: false if its settings leave it off. NULL if it is always on. */
+    bool (*start)(void);
+    void (*stop)(void); /* after the last process */
+    /* The space has no areas yet, and `parent` is NULL unless it is a fork. Whoever finds memory
+     * short sets `*failed`, and then space_destroyed follows. Both may sleep. */
+    void (*space_created)(struct space *space, const struct space *parent, bool *failed);
+    void (*space_destroyed)(struct space *space);
+    void (*entry_made)(pte_t *pte); /* it has been pointed at a frame, and is not yet in the TLB */
+    void (*frame_event)(enum event_type type, struct frame *frame, uint32_t detail);
+    void (*page_outcome)(struct frame *frame, bool used); /* found used, or leaving its pool */
+    void (*read_queued)(struct frame *frame, const struct fault *fault); /* may sleep */
+    void (*fault_handled)(const struct fault *fault);
+    void (*tick)(void), (*policy_overloaded)(void), (*policy_overruled)(const char *rule);
+    void (*before_user_mode)(struct space *space);            /* may sleep */
+    void (*entering_user_mode)(struct trap_frame *registers); /* after the last sleep */
+    /* Somebody is taking stock: add what you hold, or know. */
+    void (*count_pins)(const struct frame *frame, unsigned *pins);
+    void (*each_slot)(void (*visit)(swap_slot_t slot));
+    void (*describe)(struct space *space, struct space_summary *summary);
 };
 
-#define REFINEMENT(name, ...)                                                                      \
-    static const struct refinement refinement_##name                                               \
-        __attribute__((used, section("refinements." #name), aligned(4))) = {__VA_ARGS__}
+/* The functions of those that are on. Each field is a list of its own, which ends at a NULL. */
+extern struct refinement listeners[REFINEMENTS_MAX + 1];
 
-/* All of them, gathered by the linker in the order of their names. */
-extern const struct refinement refinements_start[], refinements_end[];
+#define NOTIFY(news, ...)                                                                          \
+    for (const struct refinement *each_ = listeners; each_->news; each_++)                         \
+    each_->news(__VA_ARGS__)
+#define FRAME_EVENT(type, frame, detail) NOTIFY(frame_event, type, frame, detail)
 
-/* Pages of files and shared memory belong to the page cache, in mm/file/, which fills this in. */
+/* Pages of files and shared memory belong to the page cache in mm/file/, a layer above the core. */
 extern struct page_cache_operations {
     /* A fault on an empty entry, and a store to a read-only entry of a shared area. May sleep. */
     enum fault_result (*page_in)(const struct fault *fault);
@@ -71,4 +90,5 @@ extern struct page_cache_operations {
     void (*forget)(struct frame *frame);     /* the frame is being freed */
     /* An area starts or stops showing its backing. `release` may sleep. */
     void (*retain)(const struct area *area), (*release)(const struct area *area);
+    uint32_t (*swapped_pages)(const struct area *area); /* of its backing, which no entry names */
 } page_cache;

@@ -53,10 +53,9 @@ struct space *space_create(struct task *task, struct space *parent)
     list_init(&space->holds.link);
     list_push_back(&all_spaces, &space->link);
 
-    bool complete = true;
-    for (const struct refinement *each = refinements_start; each < refinements_end; each++)
-        complete = complete && (!each->space_created || each->space_created(space, parent));
-    if (complete && (!parent || inherit(parent, space)))
+    bool failed = false;
+    NOTIFY(space_created, space, parent, &failed);
+    if (!failed && (!parent || inherit(parent, space)))
         return space;
     space_release(space);
     return NULL;
@@ -79,9 +78,7 @@ void space_release(struct space *space)
         area_unlink(space, area);
         area_destroy(area);
     }
-    for (const struct refinement *each = refinements_start; each < refinements_end; each++)
-        if (each->space_destroyed)
-            each->space_destroyed(space);
+    NOTIFY(space_destroyed, space);
     page_directory_free(space->directory);
     list_remove(&space->link);
     slab_free(space);

@@ -3,6 +3,9 @@
 
 #include "kernel/lib/address.h"
 
+/* One instruction can need its code, its source and its destination, each across a boundary. */
+enum { MMU_PAGES_PER_INSTRUCTION = 6 };
+
 /* Built at boot with the direct map in 4 MiB pages. Every space copies its kernel half. */
 extern uint32_t kernel_directory[1024];
 

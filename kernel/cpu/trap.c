@@ -17,12 +17,10 @@ bool trap_in_irq;
 static trap_handler_t *handlers[TRAP_SYSCALL + 1], *return_hook;
 static void (*irq_handlers[PIC_LINES])(void);
 
-trap_handler_t *trap_set_handler(unsigned vector, trap_handler_t *handler)
+void trap_set_handler(unsigned vector, trap_handler_t *handler)
 {
     ASSERT(vector < ARRAY_LENGTH(handlers));
-    trap_handler_t *previous = handlers[vector];
     handlers[vector] = handler;
-    return previous;
 }
 
 void trap_set_irq_handler(unsigned irq, void (*handler)(void))
@@ -32,11 +30,9 @@ void trap_set_irq_handler(unsigned irq, void (*handler)(void))
     pic_unmask(irq);
 }
 
-trap_handler_t *trap_set_return_hook(trap_handler_t *hook)
+void trap_set_return_hook(trap_handler_t *hook)
 {
-    trap_handler_t *previous = return_hook;
     return_hook = hook;
-    return previous;
 }
 
 const char *trap_name(unsigned vector)

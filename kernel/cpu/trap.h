@@ -28,13 +28,12 @@ static inline bool trap_from_user(const struct trap_frame *frame)
     return (frame->cs & 3) != 0;
 }
 
-/* Handles a vector when user code raises it. An exception in kernel code is always a panic.
- * Returns the handler that it replaces. */
-trap_handler_t *trap_set_handler(unsigned vector, trap_handler_t *handler);
+/* Handles a vector when user code raises it. An exception in kernel code is always a panic. */
+void trap_set_handler(unsigned vector, trap_handler_t *handler);
 /* Handles and unmasks an interrupt line. The handler must not sleep. */
 void trap_set_irq_handler(unsigned irq, void (*handler)(void));
-/* Runs at the end of every trap from user mode; it may sleep. Returns the hook that it replaces. */
-trap_handler_t *trap_set_return_hook(trap_handler_t *hook);
+/* Runs at the end of every trap from user mode; it may sleep. */
+void trap_set_return_hook(trap_handler_t *hook);
 /* Enters user mode with these registers, by way of the return hook. */
 _Noreturn void trap_return(struct trap_frame *frame);
 const char *trap_name(unsigned vector);

@@ -4,7 +4,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "mm/alloc/slab.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 enum {
     FILES_LIMIT_MIN = 512,

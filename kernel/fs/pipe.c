@@ -10,7 +10,7 @@
 #include "mm/alloc/kmalloc.h"
 #include "mm/calls/user_memory.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 /* Pipes cannot be paged out, so together they may claim only a share of RAM. Past that, a new pipe
  * gets a single page, as on Linux. */

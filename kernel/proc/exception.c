@@ -8,8 +8,7 @@
 #include "kernel/proc/signal_delivery.h"
 #include "kernel/sched/event.h"
 #include "mm/fault.h"
-#include "mm/system/mm.h"
-#include "mm/system/oom.h"
+#include "mm/seams.h"
 
 /* Values of siginfo's si_code. */
 enum { SEGV_MAPERR = 1, SEGV_ACCERR = 2, BUS_ADRALN = 1, BUS_ADRERR = 2 };
@@ -120,6 +119,16 @@ static void on_page_fault(struct trap_frame *frame)
         reject_access(frame, address, result);
 }
 
+static void on_trap(struct trap_frame *frame)
+{
+    if (decisions.take_exception && decisions.take_exception(frame))
+        return;
+    if (frame->vector == TRAP_PAGE_FAULT)
+        on_page_fault(frame);
+    else
+        on_exception(frame);
+}
+
 static void before_user_mode(struct trap_frame *frame)
 {
     struct usage *usage = &current_process()->usage;
@@ -129,14 +138,15 @@ static void before_user_mode(struct trap_frame *frame)
     task_preempt();
     if (current_task->interrupted || current_process()->signals.stopped)
         signal_deliver(frame);
+    NOTIFY(entering_user_mode, frame);
 }
 
 void exception_init(void)
 {
     for (unsigned vector = 0; vector < ARRAY_LENGTH(exceptions); vector++) {
         if (exceptions[vector].signal)
-            trap_set_handler(vector, on_exception);
+            trap_set_handler(vector, on_trap);
     }
-    trap_set_handler(TRAP_PAGE_FAULT, on_page_fault);
+    trap_set_handler(TRAP_PAGE_FAULT, on_trap);
     trap_set_return_hook(before_user_mode);
 }

@@ -12,9 +12,9 @@
 #include "kernel/proc/census.h"
 #include "kernel/proc/exec.h"
 #include "kernel/proc/exit.h"
+#include "mm/calls/kernel_stack.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/kernel_stack.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, STATUS_SIGNAL_BASE = 128 };
 

@@ -6,8 +6,8 @@
 #include "kernel/lib/string.h"
 #include "kernel/sched/event.h"
 #include "mm/area.h"
+#include "mm/calls/kernel_stack.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/kernel_stack.h"
 
 _Static_assert(sizeof(struct process) <= PAGE_SIZE, "a process takes one page");
 

@@ -26,6 +26,8 @@ void task_switch_stack(void **save_stack_pointer, void *load_stack_pointer);
 static struct task boot_task;
 struct task *current_task = &boot_task;
 unsigned task_sleep_forbidden;
+uint32_t task_chaos_seed;
+void (*task_kill)(struct task *task);
 
 static struct list ready = LIST_INIT(ready), urgent = LIST_INIT(urgent);
 static bool preempt_wanted;
@@ -37,9 +39,9 @@ static bool (*idle_work)(void);
 static void (*slice_hook)(struct task *task);
 static void (*chaos_hook)(uint32_t random);
 
-static uint32_t slice_us = 10000, chaos_seed;
+static uint32_t slice_us = 10000;
 SETTING(slice, .value = &slice_us, .min = 1000, .help = "time slice, in microseconds");
-SETTING(chaos, .value = &chaos_seed,
+SETTING(chaos, .value = &task_chaos_seed,
         .help = "seed for forced switches and evictions wherever the kernel may sleep; 0 is off");
 COUNTER(context_switches);
 COUNTER(idle_ms);
@@ -240,7 +242,7 @@ static void cause_chaos(void)
     static bool in_hook;
 
     if (!state)
-        state = chaos_seed;
+        state = task_chaos_seed;
     if (random_below(&state, ONE_IN) == 0) {
         cpu_take_pending_interrupts();
         task_yield();
@@ -257,6 +259,6 @@ void task_may_sleep(void)
     if (trap_in_irq || task_sleep_forbidden)
         panic("a function that may sleep was called from %s",
               trap_in_irq ? "an interrupt handler" : "idle work or a policy hook");
-    if (chaos_seed)
+    if (task_chaos_seed)
         cause_chaos();
 }

@@ -48,6 +48,8 @@ void task_preempt(void);
 void task_breathe(void);
 /* Sets `interrupted` and ends an interruptible sleep. */
 void task_interrupt(struct task *task);
+/* Has the layer above end a process: it sets `killed`, calls task_interrupt, and never sleeps. */
+extern void (*task_kill)(struct task *task);
 
 /* Microseconds that the task has run, in user and kernel mode; waiting does not count. */
 uint64_t task_cpu_time(const struct task *task);
@@ -64,6 +66,7 @@ void task_set_slice_hook(void (*hook)(struct task *task));
 /* Opens every function whose contract says "may sleep". Asserts that this is no interrupt handler,
  * idle work or policy hook. With the setting `chaos`, it really sleeps now and then. */
 void task_may_sleep(void);
+extern uint32_t task_chaos_seed; /* that setting; 0 is off */
 /* While above 0, task_may_sleep panics. */
 extern unsigned task_sleep_forbidden;
 /* Something more for `chaos` to do there, given a random number. It may sleep. */

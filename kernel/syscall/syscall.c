@@ -8,7 +8,6 @@
 #include "kernel/proc/exception.h"
 #include "kernel/proc/process.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/oom.h"
 
 enum { SYSCALL_LIMIT = SYS_PAGELAB_SEGMENT + 1, INT_INSTRUCTION_SIZE = 2 };
 
@@ -63,5 +62,5 @@ void syscall_init(void)
     }
     trap_set_handler(TRAP_SYSCALL, on_syscall);
     exception_init();
-    mm_set_killer(kill_for_memory);
+    task_kill = kill_for_memory;
 }

@@ -6,7 +6,7 @@
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time_formats.h"
 #include "mm/calls/user_memory.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 enum { LOAD_UNIT = LOAD_ONE >> 16 /* of sysinfo */ };
 enum { GETRANDOM_FLAGS = 7, GETRANDOM_MAX = 1 << 20 };

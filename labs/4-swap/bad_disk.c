@@ -1,11 +1,11 @@
 /* A swap disk that fails on request, so that the checks can see what becomes of the page. */
 #include "kernel/cpu/page_copy.h"
 #include "mm/page_io.h"
+#include "mm/setup/wiring.h"
 
 #define GARBLED 0xbadd15c0u /* what a failed read leaves in its frame */
 
 static uint32_t write_period, failing_read;
-static void (*next_event)(enum event_type, struct frame *, uint32_t);
 /* All writes to swap end in the same way, and only one read fails. */
 static void (*write_done)(struct disk_request *), (*read_done)(struct disk_request *);
 
@@ -23,8 +23,6 @@ static void end_in_failure(struct disk_request *request)
 static void on_event(enum event_type type, struct frame *frame, uint32_t detail)
 {
     static uint32_t writes, reads;
-    if (next_event)
-        next_event(type, frame, detail);
     if (frame->in_file)
         return;
     if (type == EVENT_WRITE && write_period && ++writes % write_period == 0) {
@@ -36,14 +34,4 @@ static void on_event(enum event_type type, struct frame *frame, uint32_t detail)
     }
 }
 
-/* Not at `start`, since the reporter of events would take the seam for itself afterwards. */
-static bool space_created(struct space *space, const struct space *parent)
-{
-    if ((write_period || failing_read) && seam_event != on_event) {
-        next_event = seam_event;
-        seam_event = on_event;
-    }
-    return true;
-}
-
-REFINEMENT(lab_bad_disk, .space_created = space_created);
+const struct refinement lab_refinement = {.frame_event = on_event};

@@ -2,10 +2,10 @@
  * each fault is followed by a use of its page and a sample, and we look at what is left. */
 #include "kernel/lib/log.h"
 #include "mm/page_in.h"
+#include "mm/setup/wiring.h"
 #include "mm/thrashing/sample.h"
 
 static uint32_t enabled;
-static void (*next_fault_handled)(const struct fault *);
 
 SETTING(lab_watch, .value = &enabled, .max = 1, .help = "sample after each fault, and check it");
 
@@ -31,16 +31,11 @@ static void after_fault(const struct fault *fault)
 {
     if (pte_has(*fault->pte, PTE_PRESENT))
         check_sample(fault);
-    if (next_fault_handled)
-        next_fault_handled(fault);
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (!enabled)
-        return;
-    next_fault_handled = seam_fault_handled;
-    seam_fault_handled = after_fault;
+    return enabled;
 }
 
-REFINEMENT(lab_watch, .start = start);
+const struct refinement lab_refinement = {.start = start, .fault_handled = after_fault};

@@ -7,6 +7,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "mm/page_in.h"
+#include "mm/setup/wiring.h"
 
 #define REQUIRE(condition, ...) ((condition) ? (void)0 : panic("check failed: " __VA_ARGS__))
 
@@ -259,7 +260,6 @@ static void (*const steps[])(void) = {NULL,        check_walk,  check_translate,
 enum { LIVE = ARRAY_LENGTH(steps) };
 
 static uint32_t step, show_after;
-static void (*next_fault_handled)(const struct fault *);
 
 SETTING(lab_step, .value = &step, .choices = step_names, .help = "run this check of the lab");
 SETTING(lab_show, .value = &show_after, .help = "after the Nth fault, show it to tables_print");
@@ -293,14 +293,6 @@ static void after_fault(const struct fault *fault)
     if (faults == show_after)
         for (char *rest = printed(); *rest;)
             log_message("%s", take_line(&rest));
-    if (next_fault_handled)
-        next_fault_handled(fault);
 }
 
-static void start(void)
-{
-    next_fault_handled = seam_fault_handled;
-    seam_fault_handled = after_fault;
-}
-
-REFINEMENT(lab_tables, .start = start);
+const struct refinement lab_refinement = {.fault_handled = after_fault};

@@ -2,9 +2,9 @@
 #include "kernel/lib/counter.h"
 #include "kernel/sched/clock.h"
 #include "mm/page_io.h"
-#include "mm/seams.h"
-#include "mm/system/frames.h"
-#include "mm/system/mm.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/wiring.h"
 
 enum { CLEAN_PERIOD_US = 2000, CLEAN_SCAN = 512, CLEAN_BATCH = 32 };
 
@@ -41,11 +41,12 @@ static void clean_if_disk_is_idle(struct timer *timer)
     disk_batch_start();
 }
 
-static void start(void)
+static bool start(void)
 {
     static struct timer timer;
     if (enabled)
         clean_if_disk_is_idle(&timer);
+    return enabled;
 }
 
-REFINEMENT(idle_clean, .start = start);
+const struct refinement idle_clean_refinement = {.start = start};

@@ -2,17 +2,17 @@
 
 #include "kernel/lib/counter.h"
 #include "kernel/lib/list_sort.h"
-#include "mm/evict.h"
+#include "mm/calls/swap_run.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
-#include "mm/system/swap_partition.h"
+#include "mm/pool.h"
+#include "mm/reclaim.h"
+#include "mm/setup/wiring.h"
 
 static struct frame_list modified = FRAME_LIST_INIT(modified);
 static struct frame_list writing = FRAME_LIST_INIT(writing);
 static struct frame_list standby = FRAME_LIST_INIT(standby);
 
 static uint32_t modified_batch, clustering, take_back;
-static bool (*next_make_room)(struct pool *, vaddr_t);
 
 SETTING(modified_list, .value = &modified_batch, .max = 1024,
         .help = "gather this many dirty victims, then write them in the background");
@@ -71,7 +71,7 @@ static void write_modified(void)
     disk_batch_start();
 }
 
-static bool keep_victim(struct frame *frame)
+void keep_victim_on_lists(struct frame *frame)
 {
     if (frame->busy || frame_is_dirty(frame)) {
         frame_list_add(&modified, frame);
@@ -82,7 +82,6 @@ static bool keep_victim(struct frame *frame)
     } else {
         evict_finish(frame); /* which has nothing to wait for */
     }
-    return true;
 }
 
 /* Sends frames whose writes have ended on their way. False if there were none. */
@@ -90,7 +89,7 @@ static bool collect_written(void)
 {
     bool any = false;
     for (struct frame *first; (first = frame_list_first(&writing)) && !first->busy; any = true)
-        keep_victim(first);
+        keep_victim_on_lists(first);
     return any;
 }
 
@@ -106,20 +105,20 @@ static bool wait_for_a_write(void)
 }
 
 /* Cheapest first. A pool at its quota needs a victim of its own, whatever the lists hold. */
-static bool make_room_from_lists(struct pool *pool, vaddr_t wanted)
+bool make_room_from_lists(struct pool *pool, vaddr_t wanted)
 {
     if (pool_is_full(pool))
-        return next_make_room(pool, wanted);
+        return false;
     if (standby.length > 0) {
         evict_finish(frame_list_first(&standby));
         return true;
     }
     if (collect_written())
         return true;
-    return (writing.length < batch_size() && next_make_room(pool, wanted)) || wait_for_a_write();
+    return (writing.length < batch_size() && replace_one_page(pool)) || wait_for_a_write();
 }
 
-static bool take_back_if_allowed(struct frame *frame, struct pool *pool)
+bool take_back_if_allowed(struct frame *frame, struct pool *pool)
 {
     if (!take_back) {
         if (frame->list == &modified)
@@ -141,20 +140,9 @@ uint32_t lists_available(void)
     return frames_free() + standby.length + writing.length;
 }
 
-void lists_enable(void)
+static bool start(void)
 {
-    if (next_make_room)
-        return;
-    next_make_room = seam_make_room;
-    seam_make_room = make_room_from_lists;
-    seam_keep_victim = keep_victim;
-    seam_take_back = take_back_if_allowed;
+    return modified_batch || clustering || take_back;
 }
 
-static void start(void)
-{
-    if (modified_batch || clustering || take_back)
-        lists_enable();
-}
-
-REFINEMENT(lists, .start = start);
+const struct refinement lists_refinement = {.start = start};

@@ -9,7 +9,5 @@
 
 #include <stdint.h>
 
-/* Takes the seams for these lists, unless it has already. */
-void lists_enable(void);
 /* Frames that can be had without a new write, now or once the disk has finished. */
 uint32_t lists_available(void);

@@ -3,9 +3,11 @@
 #include "kernel/lib/log.h"
 #include "kernel/sched/task.h"
 #include "mm/buffering/lists.h"
-#include "mm/system/frames.h"
-#include "mm/system/kernel_stack.h"
-#include "mm/system/release.h"
+#include "mm/calls/kernel_stack.h"
+#include "mm/pool.h"
+#include "mm/reclaim.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/wiring.h"
 
 static uint32_t free_pool, low_watermark, high_watermark;
 static struct wait_queue daemon_asleep;
@@ -26,7 +28,7 @@ static void run_daemon(void *unused)
         for (uint32_t tries = pooled_frames; tries > 0; tries--) {
             if (lists_available() >= high_watermark || memory_is_exhausted())
                 break;
-            struct frame *victim = seam_choose_victim(global_pool);
+            struct frame *victim = choose_victim(global_pool);
             if (!victim)
                 break;
             release_frame(victim, VICTIM_CHOSEN);
@@ -38,15 +40,15 @@ static void run_daemon(void *unused)
 /* It runs when the current task next sleeps, which a task that pages soon does. */
 static void wake_daemon_if_low(struct space *space)
 {
-    if (free_pool && lists_available() < low_watermark)
+    if (lists_available() < low_watermark)
         wait_wake_all(&daemon_asleep);
 }
 
-static void start(void)
+static bool start(void)
 {
     static struct task daemon;
     if (!free_pool)
-        return;
+        return false;
     if (low_watermark == 0)
         low_watermark = high_watermark ? high_watermark / 2 : MIN(frames_capacity() / 48, 256);
     if (high_watermark == 0)
@@ -58,7 +60,8 @@ static void start(void)
     if (!stack)
         panic("no memory for the page daemon");
     task_start(&daemon, stack, run_daemon, NULL);
-    lists_enable();
+    return true;
 }
 
-REFINEMENT(page_daemon, .start = start, .before_user_mode = wake_daemon_if_low);
+const struct refinement page_daemon_refinement = {.start = start,
+                                                  .before_user_mode = wake_daemon_if_low};

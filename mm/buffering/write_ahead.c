@@ -4,6 +4,7 @@
 #include "kernel/lib/counter.h"
 #include "kernel/lib/extension.h"
 #include "mm/page_in.h"
+#include "mm/setup/wiring.h"
 
 /* Write faults on consecutive pages. */
 static struct run {
@@ -12,7 +13,6 @@ static struct run {
 } run EXTENDS(space);
 
 static uint32_t limit;
-static void (*next_fault_handled)(const struct fault *);
 
 SETTING(write_ahead, .value = &limit, .max = 256,
         .help = "after sequential write faults, zero-fill or copy up to this many pages ahead");
@@ -68,20 +68,13 @@ PER_PAGE_LOOP static void write_ahead(const struct fault *fault)
 
 static void after_fault(const struct fault *fault)
 {
-    /* Replays and recordings must see every first touch, and have no pool or withhold rights. */
-    if (fault->write && !fault->area->backing && pte_permits(*fault->pte, true) && global_pool &&
-        !seam_withheld_rights)
+    if (fault->write && !fault->area->backing && pte_permits(*fault->pte, true))
         write_ahead(fault);
-    if (next_fault_handled)
-        next_fault_handled(fault);
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (limit == 0)
-        return;
-    next_fault_handled = seam_fault_handled;
-    seam_fault_handled = after_fault;
+    return limit > 0;
 }
 
-REFINEMENT(write_ahead, .start = start);
+const struct refinement write_ahead_refinement = {.start = start, .fault_handled = after_fault};

@@ -1,21 +1,17 @@
 /* Free pages zeroed while the processor is idle, so that a zero-fill fault need not wait. */
 #include "kernel/cpu/page_copy.h"
 #include "kernel/lib/counter.h"
-#include "kernel/sched/task.h"
 #include "mm/frame.h"
-#include "mm/seams.h"
+#include "mm/setup/wiring.h"
 
 static uint32_t wanted, count;
 static void *pages; /* chained through their first word */
-
-static void *(*next_take_page)(struct space *, vaddr_t, bool);
-static bool (*next_make_room)(struct pool *, vaddr_t);
 
 SETTING(prezero, .value = &wanted, .help = "keep this many free frames zeroed ahead of time");
 COUNTER(prezeroed);
 COUNTER(prezeroed_used);
 
-static bool zero_one_page(void)
+bool zero_one_page(void)
 {
     if (count >= wanted || buddy.free_pages <= KERNEL_RESERVE_PAGES + 1)
         return false;
@@ -24,7 +20,6 @@ static bool zero_one_page(void)
     *page = pages;
     pages = page;
     count++;
-    frame_table.free_elsewhere++;
     prezeroed++;
     return true;
 }
@@ -35,36 +30,34 @@ static void *take_zeroed_page(void)
     pages = *page;
     *page = NULL;
     count--;
-    frame_table.free_elsewhere--;
     return page;
 }
 
-static void *take_page(struct space *space, vaddr_t address, bool zeroed)
+uint32_t count_with_zero_pool(void)
+{
+    return buddy.free_pages + count;
+}
+
+void *take_from_zero_pool(struct space *space, vaddr_t address, bool zeroed)
 {
     if (count == 0 || (!zeroed && buddy.free_pages > KERNEL_RESERVE_PAGES))
-        return next_take_page(space, address, zeroed);
+        return take_any_page(zeroed);
     prezeroed_used += zeroed;
     return take_zeroed_page();
 }
 
 /* The kernel's own pages come from the buddy allocator alone. */
-static bool give_back_before_evicting(struct pool *pool, vaddr_t wanted_page)
+bool give_back_zeroed_page(struct pool *pool, vaddr_t wanted_page)
 {
     if (count == 0 || buddy.free_pages > KERNEL_RESERVE_PAGES)
-        return next_make_room(pool, wanted_page);
+        return false;
     buddy_free(take_zeroed_page(), 0);
     return true;
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (wanted == 0)
-        return;
-    task_set_idle_work(zero_one_page);
-    next_take_page = seam_take_page;
-    seam_take_page = take_page;
-    next_make_room = seam_make_room;
-    seam_make_room = give_back_before_evicting;
+    return wanted > 0;
 }
 
-REFINEMENT(zero_pool, .start = start);
+const struct refinement zero_pool_refinement = {.start = start};

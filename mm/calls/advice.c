@@ -6,11 +6,12 @@
 #include "mm/calls/area_range.h"
 #include "mm/calls/load_ahead.h"
 #include "mm/calls/lock.h"
+#include "mm/calls/release.h"
 #include "mm/calls/user_memory.h"
 #include "mm/file/pager.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
-#include "mm/system/release.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
 #include "mm/unmap.h"
 
 enum { MS_ASYNC = 1, MS_INVALIDATE = 2, MS_SYNC = 4 };
@@ -36,8 +37,6 @@ enum {
     MADV_POPULATE_READ = 22,
     MADV_POPULATE_WRITE = 23,
 };
-
-void (*seam_hint)(struct space *, vaddr_t, enum page_hint);
 
 int space_sync(struct space *space, vaddr_t start, uint32_t size, unsigned flags)
 {
@@ -71,13 +70,13 @@ static void page_out(struct space *space, vaddr_t start, vaddr_t end)
 /* More would only push out the pages that were loaded first. */
 static uint32_t most_to_load(struct pool *pool)
 {
-    return pool && !pool->for_replay ? pool_capacity(pool) / 2 : 0;
+    return pool && !mm_replaying ? pool_capacity(pool) / 2 : 0;
 }
 
 void file_will_need(struct space *space, struct backing *backing, uint64_t first_index,
                     uint64_t count)
 {
-    uint64_t end = first_index + MIN(count, most_to_load(seam_pool_for(space, 0)));
+    uint64_t end = first_index + MIN(count, most_to_load(pool_for(space, 0)));
     for (uint64_t index = first_index; index < end && index * PAGE_SIZE < backing->size; index++)
         if (!cache_is_unused_page(backing, index))
             load_file_page_ahead(space, backing, index);
@@ -86,7 +85,7 @@ void file_will_need(struct space *space, struct backing *backing, uint64_t first
 
 static void will_need(struct space *space, const struct area *area, vaddr_t start, vaddr_t end)
 {
-    uint32_t room = most_to_load(seam_pool_for(space, start));
+    uint32_t room = most_to_load(pool_for(space, start));
     page_table_for_each (pte, at, space->directory, start, end)
         if (room > 0 && pte_has(*pte, PTE_SWAPPED) && load_page_ahead(space, at, true))
             room--;
@@ -137,9 +136,9 @@ static int advise_area(struct space *space, const struct area *area, vaddr_t sta
         return 0;
     case MADV_WILLNEED:
     case MADV_COLD:
-        for (vaddr_t at = start; seam_hint && at < end; at += PAGE_SIZE)
-            seam_hint(space, at, advice == MADV_COLD ? HINT_FREE : HINT_PRE);
-        if (!seam_hint && advice == MADV_WILLNEED)
+        for (vaddr_t at = start; decisions.take_hint && at < end; at += PAGE_SIZE)
+            decisions.take_hint(space, at, advice == MADV_COLD ? HINT_FREE : HINT_PRE);
+        if (!decisions.take_hint && advice == MADV_WILLNEED)
             will_need(space, area, start, end);
         return 0;
     case MADV_REMOVE:

@@ -3,12 +3,7 @@
 #pragma once
 
 #include "mm/file/cache.h"
-#include "mm/prefetch.h"
 #include "mm/space.h"
-
-/* A seam, like those of mm/seams.h. The program has given a hint about a page: does anyone act on
- * it? No. */
-extern void (*seam_hint)(struct space *space, vaddr_t page, enum page_hint hint);
 
 /* msync, with Linux's MS_ flags. */
 int space_sync(struct space *space, vaddr_t start, uint32_t size, unsigned flags);

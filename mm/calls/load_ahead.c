@@ -3,12 +3,13 @@
 #include "kernel/sched/task.h"
 #include "mm/file/pager.h"
 #include "mm/page_io.h"
+#include "mm/reclaim.h"
 #include "mm/unmap.h"
 
 static bool try_to_make_room(struct pool *pool)
 {
     while (pool && !pool_has_room(pool))
-        if (current_task->killed || !seam_make_room(pool, 0))
+        if (current_task->killed || !reclaim_step(pool, 0))
             return false;
     return pool != NULL;
 }
@@ -82,7 +83,7 @@ struct frame *load_page_ahead(struct space *space, vaddr_t address, bool used)
     pte_t *pte = area ? page_table_walk(space->directory, address) : NULL;
     if (!pte || pte_has_frame(*pte) || area->protection == PROT_NONE)
         return NULL;
-    struct pool *pool = seam_pool_for(space, address);
+    struct pool *pool = pool_for(space, address);
     struct frame *frame = NULL;
     if (pte_has(*pte, PTE_SWAPPED)) {
         frame = frame_for_slot(space, address, pte, pool);
@@ -102,7 +103,7 @@ struct frame *load_page_ahead(struct space *space, vaddr_t address, bool used)
 
 struct frame *load_file_page_ahead(struct space *space, struct backing *backing, uint32_t index)
 {
-    struct pool *pool = seam_pool_for(space, 0);
+    struct pool *pool = pool_for(space, 0);
     struct missing_page page = {.backing = backing, .index = index, .space = space, .pool = pool};
     struct frame *frame = frame_for_cache(&page);
     return frame ? queue_read(frame, pool, false) : NULL;

@@ -4,9 +4,9 @@
 #include "kernel/lib/extension.h"
 #include "kernel/sched/task.h"
 #include "mm/calls/area_range.h"
+#include "mm/calls/locked.h"
 #include "mm/calls/user_memory.h"
-#include "mm/system/frames.h"
-#include "mm/system/locked.h"
+#include "mm/pool.h"
 
 static unsigned future_lock EXTENDS(space);
 
@@ -34,7 +34,7 @@ bool space_populate(struct space *space, vaddr_t start, vaddr_t end, bool if_loc
 
 bool space_may_lock(uint32_t more_pages)
 {
-    locked_frames_protect();
+    mlock_used = true;
     uint64_t pages = more_pages;
     list_for_each (space, &all_spaces, struct space, link)
         list_for_each (area, &space->areas, struct area, link)

@@ -6,11 +6,11 @@
 #include "kernel/lib/macros.h"
 #include "mm/calls/area_range.h"
 #include "mm/calls/lock.h"
+#include "mm/calls/locked.h"
 #include "mm/calls/page_range.h"
 #include "mm/file/pager.h"
 #include "mm/file/shared_memory.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/locked.h"
 #include "mm/unmap.h"
 
 enum { PROT_ALL = PROT_READ | PROT_WRITE | PROT_EXEC, PROT_IGNORED = 0x8 | 0x1000000 };

@@ -39,8 +39,10 @@ void page_range_move(struct space *space, vaddr_t start, vaddr_t end, vaddr_t ta
         pte_t *new_pte = page_table_walk(space->directory, moved_to);
         if (pte_has_frame(*pte))
             move_mapping(frame_of_pte(*pte), pte, new_pte, moved_to);
-        new_pte->bits = pte->bits & ~seam_withheld_rights;
+        *new_pte = *pte;
         *pte = PTE_EMPTY;
+        if (pte_has_frame(*new_pte))
+            NOTIFY(entry_made, new_pte);
     }
     tlb_flush_range(space->directory, start, end);
 }

@@ -6,7 +6,6 @@
 #include "kernel/sched/task.h"
 #include "mm/fault.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/oom.h"
 
 void *user_page_if_present(struct space *space, vaddr_t address, bool write)
 {

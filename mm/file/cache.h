@@ -7,6 +7,7 @@
 #include "kernel/lib/list.h"
 
 struct backing;
+struct frame;
 
 enum block_lookup {
     BLOCK_FIND,      /* a hole gives block 0 */
@@ -41,6 +42,7 @@ struct backing {
     struct list frames;
     struct page_directory *slots; /* shared memory only: swap entries, by index */
     uint32_t pages;               /* in frames, or named by those entries */
+    struct frame *getting_block;  /* a hole that is being given its block, and so must stay */
     bool stored_to;      /* through a mapping: until then, none of its entries is writable */
     bool write_failed;   /* not yet reported by cache_sync */
     uint32_t next_index; /* where a sequential reader would go on */

@@ -2,8 +2,10 @@
  * shared area stores straight to the cache's frame. */
 #include "mm/file/pager.h"
 
+#include "mm/file/shared_memory.h"
 #include "mm/file/sync.h"
 #include "mm/page_io.h"
+#include "mm/setup/wiring.h"
 
 /* The first store to a file must fault, so that it can set the file's time. */
 static bool is_first_store(const struct backing *backing)
@@ -57,7 +59,7 @@ static enum fault_result file_page_in(const struct fault *fault)
     if (frame)
         return map_cached_page(fault, frame);
 
-    if (!make_room(fault->pool, fault->page, cache_key(page.backing, page.index)))
+    if (!make_room(fault->space, fault->pool, fault->page, cache_key(page.backing, page.index)))
         return FAULT_OUT_OF_MEMORY;
     enum fault_result result = cache_add(&page, &frame);
     if (!frame)
@@ -75,7 +77,7 @@ static enum fault_result write_to_shared(const struct fault *fault, struct frame
         return FAULT_HANDLED;
     }
     if (cache_takes_writes(frame))
-        return seam_allow_access(fault, frame);
+        return allow_access(fault, frame);
     return cache_prepare_for_writes(frame, BLOCK_FILL_HOLE);
 }
 
@@ -92,6 +94,22 @@ static void release(const struct area *area)
     area->backing->ops->release(area->backing);
 }
 
+static uint32_t swapped_pages(const struct area *area)
+{
+    if (!area->backing->slots)
+        return 0;
+    return shared_memory_swapped_pages(area->backing, area->first_index,
+                                       (area->end - area->start) / PAGE_SIZE);
+}
+
+static void count_pins(const struct frame *frame, unsigned *pins)
+{
+    *pins += frame->backing && frame == frame->backing->getting_block;
+}
+
+const struct refinement page_cache_refinement = {.count_pins = count_pins,
+                                                 .each_slot = shared_memory_each_slot};
+
 void pager_init(void)
 {
     page_cache = (struct page_cache_operations){.page_in = file_page_in,
@@ -99,5 +117,6 @@ void pager_init(void)
                                                 .write_back = cache_queue_write,
                                                 .forget = cache_forget,
                                                 .retain = retain,
-                                                .release = release};
+                                                .release = release,
+                                                .swapped_pages = swapped_pages};
 }

@@ -4,7 +4,7 @@
 #include "kernel/lib/extension.h"
 #include "kernel/lib/string.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
+#include "mm/pool.h"
 #include "mm/unmap.h"
 
 struct hash cached_pages;
@@ -148,7 +148,13 @@ void cache_unmap_from(struct backing *backing, uint64_t first_index)
         page_io_wait(incoming);
 }
 
-/* Drops the frames of the range, except that it gives one that is busy, if there is any. */
+/* Whether somebody is asleep on its account, and will use it again on waking. */
+static bool is_being_worked_on(const struct frame *frame)
+{
+    return frame->busy || frame->state == FRAME_INCOMING || frame == frame->backing->getting_block;
+}
+
+/* Drops the frames of the range, except that it gives one that must be waited for, if any. */
 static struct frame *drop_frames(struct backing *backing, uint64_t first_index, uint64_t end_index)
 {
     struct frame *busy = NULL;
@@ -156,7 +162,7 @@ static struct frame *drop_frames(struct backing *backing, uint64_t first_index, 
         next = cache_next_frame(backing, frame);
         if (frame_index(frame) < first_index || frame_index(frame) >= end_index)
             continue;
-        if (frame->busy || frame->state == FRAME_INCOMING) {
+        if (is_being_worked_on(frame)) {
             busy = frame;
             continue;
         }
@@ -169,8 +175,10 @@ static struct frame *drop_frames(struct backing *backing, uint64_t first_index, 
 
 void cache_drop(struct backing *backing, uint64_t first_index, uint64_t end_index)
 {
-    for (struct frame *busy; (busy = drop_frames(backing, first_index, end_index));)
-        page_io_wait(busy);
+    for (struct frame *busy; (busy = drop_frames(backing, first_index, end_index));) {
+        disk_batch_start();
+        wait_sleep(frame_waiters(busy));
+    }
     if (!backing->slots)
         return;
     vaddr_t end = MIN(end_index, KERNEL_BASE / PAGE_SIZE) * PAGE_SIZE;
@@ -183,8 +191,7 @@ void cache_drop(struct backing *backing, uint64_t first_index, uint64_t end_inde
 
 static void drop_if_idle(struct frame *frame)
 {
-    if (frame->in_file && !frame->mappings && !frame->dirty && !frame->busy &&
-        frame->state != FRAME_INCOMING)
+    if (frame->in_file && !frame->mappings && !frame->dirty && !is_being_worked_on(frame))
         frame_discard(frame);
 }
 

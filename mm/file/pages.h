@@ -11,6 +11,12 @@ static inline page_key_t cache_key(const struct backing *backing, uint32_t index
     return (page_key_t)(backing->id | 1u << 31) << 32 | index;
 }
 
+/* Which page of its backing a frame holds. */
+static inline uint32_t frame_index(const struct frame *frame)
+{
+    return (uint32_t)frame->key;
+}
+
 static inline bool cache_is_past_end(const struct backing *backing, uint32_t index)
 {
     return (uint64_t)index * PAGE_SIZE >= backing->size;

@@ -8,9 +8,9 @@
 #include "kernel/lib/string.h"
 #include "kernel/sched/task.h"
 #include "mm/calls/user_memory.h"
+#include "mm/fault.h"
 #include "mm/file/sync.h"
 #include "mm/page_io.h"
-#include "mm/system/oom.h"
 
 enum { BREATHE_PAGES = 256 };
 
@@ -26,7 +26,7 @@ static enum fault_result load(const struct missing_page *page)
 {
     if (cache_is_past_end(page->backing, page->index) && !page->may_extend)
         return FAULT_PAST_END;
-    if (!make_room(page->pool, 0, cache_key(page->backing, page->index)))
+    if (!make_room(page->space, page->pool, 0, cache_key(page->backing, page->index)))
         return FAULT_OUT_OF_MEMORY;
     struct frame *frame;
     enum fault_result result = cache_add(page, &frame);
@@ -43,7 +43,7 @@ static enum fault_result get_page(struct backing *backing, uint32_t index, bool 
                                   struct frame **found)
 {
     struct space *space = current_task->space;
-    struct missing_page page = {backing, index, space, seam_pool_for(space, 0), 0, write};
+    struct missing_page page = {backing, index, space, pool_for(space, 0), 0, write};
     while (!(*found = cache_find(backing, index)) || (*found)->state != FRAME_RESIDENT) {
         enum fault_result result = FAULT_HANDLED;
         if (*found)
@@ -53,6 +53,8 @@ static enum fault_result get_page(struct backing *backing, uint32_t index, bool 
         if (result != FAULT_HANDLED && (result != FAULT_OUT_OF_MEMORY || !oom_kill_and_wait()))
             return result;
     }
+    if (space)
+        space->announced = 0; /* as at the end of a fault */
     frame_mark_used(*found);
     return FAULT_HANDLED;
 }

@@ -6,7 +6,7 @@
 #include "mm/alloc/kmalloc.h"
 #include "mm/file/pages.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/frames.h"
+#include "mm/pool.h"
 
 struct shared_memory {
     struct backing backing;

@@ -3,10 +3,10 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/sched/task.h"
+#include "mm/calls/locked.h"
+#include "mm/calls/release.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
-#include "mm/system/locked.h"
-#include "mm/system/release.h"
+#include "mm/pool.h"
 #include "mm/unmap.h"
 
 /* Pages whose last write failed. They stay in memory, and each sync tries them again. */
@@ -28,16 +28,17 @@ enum fault_result cache_prepare_for_writes(struct frame *frame, enum block_looku
 {
     if (too_many_unwritable())
         return FAULT_DISK_ERROR;
-    if (frame->busy) {
-        page_io_wait(frame);
+    struct backing *backing = frame->backing;
+    if (backing->getting_block) { /* one at a time */
+        wait_sleep(frame_waiters(backing->getting_block));
         return FAULT_HANDLED;
     }
     /* The frame must stay: once the block is the file's, only these zeros hide what it held. */
     frame_pin(frame);
-    frame->busy = true;
+    backing->getting_block = frame;
     block_t block = 0;
-    int error = frame->backing->ops->find_block(frame->backing, frame_index(frame), how, &block);
-    frame->busy = false;
+    int error = backing->ops->find_block(backing, frame_index(frame), how, &block);
+    backing->getting_block = NULL;
     frame_unpin(frame);
     wait_wake_all(frame_waiters(frame));
 

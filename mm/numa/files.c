@@ -3,7 +3,7 @@
 #include "mm/file/cache.h"
 #include "mm/numa/free_lists.h"
 #include "mm/numa/home.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 #define NODES "/sys/devices/system/node"
 
@@ -36,7 +36,7 @@ static void print_all_nodes(struct text *text, int unused)
 
 static void print_meminfo(struct text *text, int node)
 {
-    uint32_t total = mm_total_pages, free = buddy.free_pages + frame_table.free_elsewhere;
+    uint32_t total = mm_total_pages, free = pages_free();
     if (topology.nodes > 1) {
         total = 0;
         free = free_pages_on(1 << node);

@@ -1,5 +1,7 @@
 #include "mm/numa/free_lists.h"
 
+#include "mm/setup/wiring.h"
+
 /* A free page is listed through its entry in the frame table, which has no other use meanwhile. */
 static struct {
     struct list frames;
@@ -21,8 +23,15 @@ static void sort_freed_pages(void)
         frame->io.page = page;
         list_push_front(&free_lists[node].frames, &frame->link);
         free_lists[node].length++;
-        frame_table.free_elsewhere++;
     }
+}
+
+uint32_t count_on_all_nodes(void)
+{
+    uint32_t pages = buddy.free_pages;
+    for (unsigned node = 0; node < topology.nodes; node++)
+        pages += free_lists[node].length;
+    return pages;
 }
 
 uint32_t free_pages_on(node_set_t nodes)
@@ -48,6 +57,5 @@ void *free_page_take(unsigned node)
     struct frame *frame = list_first(&free_lists[node].frames, struct frame, link);
     list_remove(&frame->link);
     free_lists[node].length--;
-    frame_table.free_elsewhere--;
     return frame_contents(frame);
 }

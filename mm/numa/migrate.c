@@ -7,7 +7,8 @@
 #include "kernel/lib/errno.h"
 #include "kernel/sched/event.h"
 #include "mm/numa/free_lists.h"
-#include "mm/system/frames.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
 
 COUNTER(numa_migrated);
 
@@ -63,8 +64,10 @@ int migrate_page(struct frame *frame, unsigned node)
         return 0;
     if (!frame_is_private(frame))
         return -EACCES;
-    if (frame->state != FRAME_RESIDENT || frame->busy || (frame->pool && frame->pool->for_replay) ||
-        (frame_prefetch_pins && frame_prefetch_pins(frame) > 0))
+    unsigned other_pins = 0; /* than holds, which can move with it */
+    NOTIFY(count_pins, frame, &other_pins);
+    if (frame->state != FRAME_RESIDENT || frame->busy || (frame->pool && mm_replaying) ||
+        other_pins > 0)
         return -EBUSY;
     if (!node_is_in(node, nodes_with_free_pages()))
         return -ENOMEM;

@@ -2,10 +2,12 @@
 
 #include "kernel/cpu/page_copy.h"
 #include "kernel/lib/counter.h"
+#include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
 #include "kernel/sched/task.h"
 #include "mm/numa/free_lists.h"
-#include "mm/system/release.h"
+#include "mm/reclaim.h"
+#include "mm/setup/wiring.h"
 
 /* Taking a page cannot sleep, and so cannot evict. A bound process therefore has this many pages
  * freed on its nodes ahead of need. */
@@ -15,8 +17,6 @@ enum { POLICY_LOCAL, POLICY_INTERLEAVE, POLICY_BLIND };
 
 static const char *const policy_names[] = {"local", "interleave", "blind", NULL};
 static uint32_t policy;
-static void *(*next_take_page)(struct space *, vaddr_t, bool);
-static bool (*next_make_room)(struct pool *, vaddr_t);
 
 SETTING(numa_policy, .value = &policy, .choices = policy_names,
         .help = "which node a frame comes from, unless the program has chosen");
@@ -72,11 +72,10 @@ static int choose_node(struct space *space, vaddr_t address)
     return node_nearest(placement_wanted_node(space, address, placement), candidates);
 }
 
-static void *take_page(struct space *space, vaddr_t address, bool zeroed)
+void *take_page_from_node(struct space *space, vaddr_t address, bool zeroed)
 {
     int node = space ? choose_node(space, address) : node_nearest(0, nodes_with_free_pages());
-    if (node < 0) /* somebody else is keeping the free pages */
-        return next_take_page(space, address, zeroed);
+    ASSERT(node >= 0);
     void *page = free_page_take(node);
     if (zeroed)
         page_fill(page, 0);
@@ -96,10 +95,10 @@ static void *take_page(struct space *space, vaddr_t address, bool zeroed)
 }
 
 /* The kernel's own pages come from the buddy allocator, so it gets one back. */
-static bool give_back_before_evicting(struct pool *pool, vaddr_t wanted)
+bool give_back_node_page(struct pool *pool, vaddr_t wanted)
 {
     if (pool || buddy.free_pages > KERNEL_RESERVE_PAGES || !nodes_with_free_pages())
-        return next_make_room(pool, wanted);
+        return false;
     unsigned own = current_task->space ? home_of(current_task->space)->node : 0;
     buddy_free(free_page_take(node_nearest(own, nodes_with_free_pages())), 0);
     return true;
@@ -128,13 +127,4 @@ void placement_restock(struct space *space)
         if (victim->state == FRAME_OUTGOING)
             evict_finish(victim); /* may sleep */
     }
-}
-
-void placement_start(void)
-{
-    free_lists_init();
-    next_take_page = seam_take_page;
-    seam_take_page = take_page;
-    next_make_room = seam_make_room;
-    seam_make_room = give_back_before_evicting;
 }

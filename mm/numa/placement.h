@@ -3,8 +3,6 @@
 
 #include "mm/numa/home.h"
 
-/* Takes the seams that give out free pages. */
-void placement_start(void);
 /* The node that a page should be on, if that has room. Never sleeps. */
 unsigned placement_wanted_node(struct space *space, vaddr_t address, struct placement placement);
 /* Evicts from the nodes that the process is bound to, if they have run short. May sleep. */

@@ -7,14 +7,12 @@
 #include "mm/numa/home.h"
 #include "mm/numa/migrate.h"
 #include "mm/pool.h"
-#include "mm/seams.h"
 
 /* A sample visits every page, so a large process is sampled less often. */
 enum { SAMPLE_PERIOD_US = 2000, SAMPLE_US_PER_PAGE = 2 };
 
 static uint32_t migrating;
 static bool seen_by_others EXTENDS(frame); /* the policy, say, has taken an A bit since we looked */
-static void (*next_page_outcome)(struct frame *, bool);
 
 SETTING(numa_migrate, .value = &migrating, .max = 1,
         .help = "move pages that are in use on a remote node to their process");
@@ -22,11 +20,9 @@ COUNTER(numa_accesses_local);
 COUNTER(numa_accesses_remote);
 COUNTER(numa_accesses_distance); /* added up over both kinds */
 
-static void note_use(struct frame *frame, bool used)
+void sample_note_use(struct frame *frame, bool used)
 {
     *frame_extension(frame, seen_by_others) |= used;
-    if (next_page_outcome)
-        next_page_outcome(frame, used);
 }
 
 /* Clears the entry's A bit, without hiding the use from the policy. */
@@ -75,14 +71,3 @@ void sample_if_due(struct space *space)
     home->sample_due =
         space->virtual_time + MAX(SAMPLE_PERIOD_US, space->resident_pages * SAMPLE_US_PER_PAGE);
 }
-
-/* Starts after prefetching, which does not pass this seam on. */
-static void start(void)
-{
-    if (topology.nodes == 1)
-        return;
-    next_page_outcome = seam_page_outcome;
-    seam_page_outcome = note_use;
-}
-
-REFINEMENT(sampling, .start = start);

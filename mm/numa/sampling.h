@@ -7,3 +7,5 @@
 void sample_accesses(struct space *space);
 /* The same for the current process, if it is time. With numa_migrate, remote pages come to it. */
 void sample_if_due(struct space *space);
+/* Somebody else has taken the frame's A bit. */
+void sample_note_use(struct frame *frame, bool used);

@@ -15,6 +15,12 @@ vaddr_t arena_end(void)
     return replay_setup.arena + replay_setup.pages * PAGE_SIZE;
 }
 
+void replay_set_time(vtime_t now)
+{
+    replay_pool->now = replayer->virtual_time = now;
+}
+
+/* Only the arena's pages can be evicted. */
 struct pool *arena_pool(struct space *space, vaddr_t address)
 {
     bool inside = space == replayer && address >= replay_setup.arena && address < arena_end();

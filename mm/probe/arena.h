@@ -3,6 +3,7 @@
 
 #include "kernel/abi/pagelab.h"
 #include "mm/pool.h"
+#include "mm/setup/wiring.h"
 
 /* While a replay runs: the pool of the arena's pages, the program, and what it has asked for. */
 extern struct pool *replay_pool;
@@ -10,8 +11,8 @@ extern struct space *replayer;
 extern struct replay_setup replay_setup;
 
 vaddr_t arena_end(void);
-/* For seam_pool_for: only the arena's pages can be evicted. */
-struct pool *arena_pool(struct space *space, vaddr_t address);
+/* Sets the pool's time, and the program's with it: in a replay, both count references. */
+void replay_set_time(vtime_t now);
 /* An item of one of the program's arrays, which stay in memory; NULL if not. Never sleeps. */
 uint32_t *replayer_word(vaddr_t array, uint32_t index, bool write);
 /* The frame of the arena's page with this index, or NULL. */

@@ -1,5 +1,5 @@
-/* The invariant checker. What it checks holds at every sleep, and between faults. Nothing here
- * sleeps or changes anything. */
+/* The invariant checker: mm/invariants.h, and besides those the allocators, the page cache, the
+ * policy's lists and the running totals. Nothing here sleeps or changes anything. */
 #pragma once
 
 /* NULL if all is well; or else the frame, page or slot, and the rule that it breaks. From gdb:

@@ -4,8 +4,6 @@
 
 #include "kernel/lib/errno.h"
 #include "mm/calls/user_memory.h"
-#include "mm/seams.h"
-#include "mm/system/policy_services.h"
 
 enum { STEP_WORDS = sizeof(struct opening_step) / sizeof(uint32_t) };
 
@@ -14,7 +12,7 @@ uint32_t exercise_began;
 static struct replay_variation variation;
 static uint32_t last_tie_order;
 static const struct opening_step *loading; /* while a starting page is being inserted */
-static void (*next_event)(enum event_type, struct frame *, uint32_t);
+static bool varied;
 
 static void set_referenced(struct frame *frame, bool referenced)
 {
@@ -31,8 +29,10 @@ static uint32_t *tie_order_word(const struct frame *frame)
     return index < replay_setup.pages ? replayer_word(variation.tie_orders, index, true) : NULL;
 }
 
-static uint64_t tie_order(const struct frame *frame)
+uint64_t exercise_tie_order(const struct frame *frame)
 {
+    if (!varied)
+        return frame->load_order;
     const uint32_t *word = tie_order_word(frame);
     return word ? *word : 0;
 }
@@ -75,15 +75,13 @@ static void on_load(struct frame *frame)
         set_referenced(frame, false);
 }
 
-static void on_event(enum event_type type, struct frame *frame, uint32_t detail)
+void exercise_note_event(enum event_type type, struct frame *frame, uint32_t detail)
 {
-    bool ours = policy_tie_order && frame->pool == replay_pool;
+    bool ours = varied && frame->pool == replay_pool;
     if (ours && type == EVENT_LOAD)
         on_load(frame);
     if (ours && (type == EVENT_HAND || type == EVENT_FREE) && variation.ties == TIES_FRAME)
-        give_frame_number(tie_order(frame));
-    if (next_event)
-        next_event(type, frame, detail);
+        give_frame_number(exercise_tie_order(frame));
 }
 
 void exercise_note_reference(struct frame *frame, bool faulted)
@@ -128,7 +126,7 @@ static bool load(const struct opening_step *step, struct frame *frame)
 static bool take_step(const struct opening_step *step)
 {
     struct frame *frame = arena_frame(step->page);
-    replay_pool->now = step->time;
+    replay_set_time(step->time);
     if (step->action == OPENING_LOAD)
         return load(step, frame);
     if (step->action == OPENING_ADVANCE || step->action == OPENING_TICK) {
@@ -175,7 +173,7 @@ static int play_opening(void)
         taken++;
     list_for_each (frame, &replay_pool->frames.frames, struct frame, link)
         frame_unpin(frame);
-    replay_pool->now = (vtime_t)exercise_began + 1;
+    replay_set_time((vtime_t)exercise_began + 1);
     return taken == variation.opening_length ? 0 : -EINVAL;
 }
 
@@ -187,20 +185,13 @@ int exercise_begin(vaddr_t argument)
     if (wanted.ties > TIES_FRAME || wanted.free_count > replay_setup.pages)
         return -EINVAL;
     variation = wanted;
-    policy_tie_order = tie_order;
+    varied = true;
     return play_opening();
 }
 
 void exercise_reset(void)
 {
     variation = (struct replay_variation){.arrival_r = 1};
-    policy_tie_order = NULL;
+    varied = false;
     exercise_began = last_tie_order = 0;
-}
-
-void exercise_start(void)
-{
-    exercise_reset();
-    next_event = seam_event;
-    seam_event = on_event;
 }

@@ -6,8 +6,8 @@
 /* The time before the first reference. */
 extern uint32_t exercise_began;
 
-/* Takes its seam. */
-void exercise_start(void);
+/* Follows the pool's pages as they come and go. */
+void exercise_note_event(enum event_type type, struct frame *frame, uint32_t detail);
 /* Goes back to the model itself. */
 void exercise_reset(void);
 /* PAGELAB_REPLAY_VARY. Leaves the pool's time at that of the first reference. May sleep. */

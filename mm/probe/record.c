@@ -7,6 +7,7 @@
 #include "kernel/sched/task.h"
 #include "mm/alloc/kmalloc.h"
 #include "mm/page_in.h"
+#include "mm/setup/wiring.h"
 
 enum { WINDOW_MAX = 256 };
 
@@ -65,7 +66,7 @@ static void record_reference(struct space *space, vaddr_t page, bool write)
 }
 
 /* These faults are of our own making, so they are not counted. */
-static enum fault_result record_and_allow(const struct fault *fault, struct frame *frame)
+enum fault_result record_and_allow(const struct fault *fault, struct frame *frame)
 {
     record_reference(fault->space, fault->page, fault->write);
     /* A read leaves the page read-only, so that a later store is seen too. */
@@ -74,10 +75,16 @@ static enum fault_result record_and_allow(const struct fault *fault, struct fram
     return FAULT_HANDLED;
 }
 
-static bool attach(struct space *space, const struct space *parent)
+static void close_new_entry(pte_t *pte)
+{
+    pte->bits &= ~PTE_USER;
+}
+
+static void attach(struct space *space, const struct space *parent, bool *failed)
 {
     struct recording **recording = space_extension(space, recording_of);
-    return !record_window || (*recording = kmalloc(sizeof **recording));
+    *recording = kmalloc(sizeof **recording);
+    *failed |= !*recording;
 }
 
 static void detach(struct space *space)
@@ -85,12 +92,12 @@ static void detach(struct space *space)
     kfree(*space_extension(space, recording_of));
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (!record_window)
-        return;
-    seam_withheld_rights = PTE_USER;
-    seam_allow_access = record_and_allow;
+    return record_window > 0;
 }
 
-REFINEMENT(record, .start = start, .space_created = attach, .space_destroyed = detach);
+const struct refinement record_refinement = {.start = start,
+                                             .space_created = attach,
+                                             .space_destroyed = detach,
+                                             .entry_made = close_new_entry};

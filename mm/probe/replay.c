@@ -3,45 +3,31 @@
  * are of real faults and real transfers. Offline algorithms get the future from the program. */
 #include "kernel/lib/counter.h"
 #include "kernel/lib/errno.h"
-#include "kernel/lib/string.h"
 #include "kernel/lib/system_call.h"
 #include "kernel/sched/task.h"
 #include "mm/calls/area_range.h"
+#include "mm/calls/release.h"
 #include "mm/calls/user_memory.h"
 #include "mm/page_in.h"
 #include "mm/page_io.h"
-#include "mm/prefetch.h"
+#include "mm/pool.h"
 #include "mm/probe/exercise.h"
-#include "mm/system/frames.h"
-#include "mm/system/release.h"
-#include "mm/system/settings.h"
-#include "mm/system/summary.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/wiring.h"
 
 static uint32_t references; /* made so far */
 static struct replay_counts at_start;
 static uint32_t enabled, arena_faults, faults_at_last_step;
-static void (*next_fault_handled)(const struct fault *);
-static void (*next_read_queued)(struct frame *, const struct fault *);
 
 SETTING(replay, .value = &enabled, .max = 1, .help = "evict only the pages of a replay's arena");
 
-static void count_arena_faults(const struct fault *fault)
+static void after_fault(const struct fault *fault)
 {
     static uint32_t faults_seen;
     if (arena_pool(fault->space, fault->page))
         arena_faults += fault->space->faults != faults_seen;
     faults_seen = fault->space->faults;
-    if (next_fault_handled)
-        next_fault_handled(fault);
-}
-
-/* In the model, a page that the policy has released at this fault is gone, and can be prefetched.
- */
-static void settle_before_prefetching(struct frame *frame, const struct fault *fault)
-{
-    if (frame_table.outgoing > 0 && frame->pool == replay_pool)
-        release_settle();
-    next_read_queued(frame, fault);
+    hold_release(fault->space); /* the textbook's policies may take any page */
 }
 
 static uint32_t user_word(vaddr_t array, uint32_t index)
@@ -50,11 +36,9 @@ static uint32_t user_word(vaddr_t array, uint32_t index)
     return word ? *word : REPLAY_NEVER;
 }
 
-vtime_t page_next_use(const struct page *page)
+vtime_t replay_next_use(const struct frame *frame)
 {
-    const struct mapping *mapping = pool_frame_of(page)->mappings;
-    if (!this_policy.offline)
-        policy_broke_rule("only a policy that is marked offline may call page_next_use");
+    const struct mapping *mapping = frame->mappings;
     if (!mapping || !replay_pool)
         return TIME_NEVER;
     uint32_t next =
@@ -62,7 +46,7 @@ vtime_t page_next_use(const struct page *page)
     return next == REPLAY_NEVER ? TIME_NEVER : (vtime_t)exercise_began + next;
 }
 
-bool prefetch_future(uint64_t ahead, page_number_t *page)
+bool replay_future_page(uint64_t ahead, page_number_t *page)
 {
     if (!replay_pool || references + ahead >= replay_setup.references)
         return false;
@@ -70,23 +54,14 @@ bool prefetch_future(uint64_t ahead, page_number_t *page)
     return true;
 }
 
-/* 0 if there is none, as without mm/prefetch/. */
-static uint32_t counter_named(const char *name)
-{
-    for (const struct counter *counter = counters_start; counter < counters_end; counter++)
-        if (strcmp(counter->name, name) == 0)
-            return *counter->value;
-    return 0;
-}
-
 static struct replay_counts counts_since(struct replay_counts before)
 {
     return (struct replay_counts){
         .faults = arena_faults - before.faults,
-        .reads = counter_named("swap_in") - before.reads,
-        .writes = counter_named("swap_out") - before.writes,
-        .prefetch_used = counter_named("prefetch_used") - before.prefetch_used,
-        .prefetch_wasted = counter_named("prefetch_wasted") - before.prefetch_wasted};
+        .reads = counter_value("swap_in") - before.reads,
+        .writes = counter_value("swap_out") - before.writes,
+        .prefetch_used = counter_value("prefetch_used") - before.prefetch_used,
+        .prefetch_wasted = counter_value("prefetch_wasted") - before.prefetch_wasted};
 }
 
 /* With no victims chosen, so that the policy hears of no eviction. */
@@ -122,17 +97,15 @@ static int begin(struct space *space, vaddr_t argument)
     replay_pool = pool_create(replay_setup.frames);
     if (!replay_pool)
         return -ENOMEM;
-    replay_pool->for_replay = true;
-    replay_pool->now = 1;
     replayer = space;
+    replay_set_time(1);
     references = 0;
     mm_replays++;
 
     swap_out_arena();
     faults_at_last_step = arena_faults;
     at_start = counts_since((struct replay_counts){0});
-    uint32_t resident, swapped;
-    space_count_pages(space, replay_setup.arena, end, &resident, &swapped);
+    uint32_t swapped = page_table_count(space->directory, replay_setup.arena, end, PTE_SWAPPED);
     return swapped == replay_setup.pages ? 0 : -ENOSPC;
 }
 
@@ -161,16 +134,16 @@ static void step(struct pool *pool)
     release_settle(); /* the model has no transfers under way between references */
     pool_sample(pool, exercise_tick_is_due());
     release_settle();
-    pool->now++;
+    replay_set_time(pool->now + 1);
     references++;
 }
 
 static void tick(struct pool *pool)
 {
-    pool->now--;
+    replay_set_time(pool->now - 1);
     if (this_policy.tick)
         this_policy.tick(enter_policy(pool));
-    pool->now++;
+    replay_set_time(pool->now + 1);
     release_settle();
 }
 
@@ -220,17 +193,15 @@ static int sys_pagelab(uint32_t operation, vaddr_t argument)
 }
 SYSCALL(SYS_PAGELAB, sys_pagelab);
 
-static void start(void)
+static bool start(void)
 {
-    if (!enabled)
-        return;
-    seam_pool_for = arena_pool;
-    next_fault_handled = seam_fault_handled;
-    seam_fault_handled = count_arena_faults;
-    next_read_queued = seam_read_queued;
-    if (next_read_queued)
-        seam_read_queued = settle_before_prefetching;
-    exercise_start();
+    exercise_reset();
+    return enabled;
 }
 
-REFINEMENT(replay, .start = start, .space_destroyed = dissolve_pool);
+/* The counts would not be those of a policy that had been overruled, so that is a panic. */
+const struct refinement replay_refinement = {.policy_overruled = policy_broke_rule,
+                                             .start = start,
+                                             .space_destroyed = dissolve_pool,
+                                             .frame_event = exercise_note_event,
+                                             .fault_handled = after_fault};

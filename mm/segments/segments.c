@@ -8,18 +8,16 @@
 #include "mm/alloc/kmalloc.h"
 #include "mm/kernel_memory.h"
 #include "mm/pool.h"
-#include "mm/seams.h"
 #include "mm/segments/descriptors.h"
 #include "mm/segments/holes.h"
 #include "mm/segments/segment_fault.h"
 #include "mm/segments/store.h"
-#include "mm/system/swap_partition.h"
+#include "mm/setup/wiring.h"
 
 static struct list all_segments = LIST_INIT(all_segments);
 /* One for them all, since bringing a segment in sleeps, and may move or evict any other. */
 static struct mutex lock;
 static uint32_t wanted_memory;
-static trap_handler_t *next_not_present, *next_page_fault, *next_return_hook;
 
 SETTING(segment_memory, .value = &wanted_memory, .max = SEGMENT_MEMORY_MAX,
         .help = "bytes of memory to set aside for segments; 0 is none");
@@ -100,17 +98,17 @@ static int sys_segment(uint32_t operation, uint32_t argument)
 SYSCALL(SYS_PAGELAB_SEGMENT, sys_segment);
 
 /* A child gets copies at once, under the same selectors. After exec there are none. */
-static bool copy_for_child(struct space *child, const struct space *parent)
+static void copy_for_child(struct space *child, const struct space *parent, bool *failed)
 {
     if (!parent || !descriptors_exist(current_task->space))
-        return true;
+        return;
     bool complete = descriptors_create(child);
     mutex_lock(&lock);
     list_for_each (original, &all_segments, struct segment, link)
         if (complete && original->owner == parent)
             complete = create(child, original->index, original->size, original) == 0;
     mutex_unlock(&lock);
-    return complete;
+    *failed |= !complete;
 }
 
 static void destroy_all(struct space *space)
@@ -125,9 +123,22 @@ static void destroy_all(struct space *space)
     mutex_unlock(&lock);
 }
 
-/* When this returns, the instruction restarts; or else the process gets SIGBUS. */
-static void handle_segment_fault(struct trap_frame *frame, int index)
+/* The segment that the program wanted, or -1 if the exception has another cause. */
+static int segment_wanted(struct trap_frame *frame)
 {
+    if (frame->vector == TRAP_NOT_PRESENT) /* the error code is the selector */
+        return descriptor_named(current_task->space, frame->error);
+    if (frame->vector == TRAP_PAGE_FAULT)
+        return descriptor_behind_decoy(current_task->space, frame, mmu_fault_address());
+    return -1;
+}
+
+/* Afterwards the instruction restarts; or else the process gets SIGBUS. */
+bool take_segment_fault(struct trap_frame *frame)
+{
+    int index = segment_wanted(frame);
+    if (index < 0)
+        return false;
     mutex_lock(&lock);
     struct segment *segment = find(current_task->space, index);
     int error = descriptor_is_present(segment) ? 0 : segment_bring_in(segment);
@@ -136,33 +147,13 @@ static void handle_segment_fault(struct trap_frame *frame, int index)
         log_message("process %d: the disk failed, so segment 0x%x cannot be brought in",
                     current_task->pid, selector_for(index));
         frame->vector = TRAP_NOT_PRESENT;
-        next_not_present(frame);
     }
+    return !error;
 }
 
-/* The error code is the selector that the program tried to load. */
-static void on_not_present(struct trap_frame *frame)
+/* Not before the last sleep, during which segments may move or go. */
+static void load_descriptors(struct trap_frame *frame)
 {
-    int index = descriptor_named(current_task->space, frame->error);
-    if (index >= 0)
-        handle_segment_fault(frame, index);
-    else
-        next_not_present(frame);
-}
-
-static void on_page_fault(struct trap_frame *frame)
-{
-    int index = descriptor_behind_decoy(current_task->space, frame, mmu_fault_address());
-    if (index >= 0)
-        handle_segment_fault(frame, index);
-    else
-        next_page_fault(frame);
-}
-
-/* Ours comes last, since the other may sleep, and segments may move or go meanwhile. */
-static void before_user_mode(struct trap_frame *frame)
-{
-    next_return_hook(frame);
     descriptors_load(current_task->space, frame);
 }
 
@@ -172,26 +163,26 @@ static void each_slot(void (*visit)(swap_slot_t))
         store_each_slot(segment, visit);
 }
 
-static void start(void)
+static bool start(void)
 {
     if (wanted_memory == 0)
-        return;
+        return false;
     char *bytes = buddy_alloc(buddy_order_for(wanted_memory));
     if (!bytes || !store_init() || !descriptors_init(pointer_to_paddr(bytes), wanted_memory)) {
         log_message("segments: there are not %u bytes of RAM in one piece; give the machine more",
                     wanted_memory);
         if (bytes)
             buddy_free(bytes, buddy_order_for(wanted_memory));
-        return;
+        return false;
     }
     memset(bytes, 0, page_round_up(wanted_memory)); /* programs can see the holes too */
     segment_memory.bytes = bytes;
     segment_memory.size = wanted_memory;
-    swap_each_other_slot = each_slot;
-    next_not_present = trap_set_handler(TRAP_NOT_PRESENT, on_not_present);
-    next_page_fault = trap_set_handler(TRAP_PAGE_FAULT, on_page_fault);
-    next_return_hook = trap_set_return_hook(before_user_mode);
+    return true;
 }
 
-REFINEMENT(segments, .start = start, .space_created = copy_for_child,
-           .space_destroyed = destroy_all);
+const struct refinement segments_refinement = {.start = start,
+                                               .space_created = copy_for_child,
+                                               .space_destroyed = destroy_all,
+                                               .entering_user_mode = load_descriptors,
+                                               .each_slot = each_slot};

@@ -3,9 +3,9 @@
 #include "kernel/lib/extension.h"
 #include "kernel/sched/task.h"
 #include "mm/area.h"
-#include "mm/seams.h"
-#include "mm/system/frames.h"
-#include "mm/system/settings.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/wiring.h"
 #include "mm/thrashing/quota.h"
 
 enum { ALLOC_GLOBAL, ALLOC_EQUAL, ALLOC_PROPORTIONAL, ALLOC_PRIORITY };
@@ -19,9 +19,6 @@ static const char *const scheme_names[] = {"global", "equal", "proportional", "p
 static uint32_t scheme = ALLOC_GLOBAL;
 static bool quotas_stale;
 
-static struct pool *(*next_pool_for)(struct space *, vaddr_t);
-static struct frame *(*next_choose_victim)(struct pool *);
-
 SETTING(alloc, .value = &scheme, .choices = scheme_names, .help = "how frames are shared out");
 
 void allocation_set_suspended(struct space *space, bool suspended)
@@ -33,11 +30,6 @@ void allocation_set_suspended(struct space *space, bool suspended)
 bool space_is_suspended(const struct space *space)
 {
     return space_extension(space, share)->suspended;
-}
-
-static bool is_local(void)
-{
-    return !mm_replaying && (scheme != ALLOC_GLOBAL || this_policy.per_process);
 }
 
 static bool has_own_pool(const struct space *space)
@@ -81,12 +73,13 @@ static void work_out_quotas(void)
 }
 
 /* A space that has grown, or changed its priority, need not wait for a tick to get its due. */
-static struct pool *pool_with_current_quota(struct space *space, vaddr_t address)
+struct pool *pool_with_current_quota(struct space *space, vaddr_t address)
 {
-    if (quotas_stale || (space && pool_is_full(space->pool) && competes(space) &&
-                         weight_of(space) != space_extension(space, share)->claim.weight))
+    bool changed = space && pool_is_full(space->pool) && competes(space) &&
+                   weight_of(space) != space_extension(space, share)->claim.weight;
+    if (scheme != ALLOC_GLOBAL && (quotas_stale || changed))
         work_out_quotas();
-    return next_pool_for(space, address);
+    return space ? space->pool : global_pool;
 }
 
 static void move_frame(struct frame *frame, struct pool *to)
@@ -132,12 +125,12 @@ static struct pool *pool_to_shrink(void)
 }
 
 /* A pool at its quota gives up a page of its own. Any other takes from whoever has too much. */
-static struct frame *choose_local_victim(struct pool *pool)
+struct frame *choose_local_victim(struct pool *pool)
 {
     for (;;) {
         bool at_quota = pool_is_full(pool);
         struct pool *giver = at_quota ? pool : pool_to_shrink();
-        struct frame *victim = giver ? next_choose_victim(giver) : NULL;
+        struct frame *victim = giver ? pool_choose_victim(giver) : NULL;
         /* A hand-over frees no frame, so pools could pass a page to and fro for ever. It is only
          * for meeting a quota, or for emptying the global pool. */
         if (!victim || !(at_quota || giver == global_pool) || !hand_over(victim))
@@ -147,15 +140,23 @@ static struct frame *choose_local_victim(struct pool *pool)
     }
 }
 
-static bool create_pool(struct space *space, const struct space *parent)
+/* Others who share its pages hold them all. So it gets one frame more, until the next tick. */
+bool stretch_quota(struct pool *pool, vaddr_t wanted)
 {
-    if (!is_local())
-        return true;
+    if (!pool_is_full(pool))
+        return false;
+    pool->quota = pool->frames.length + 1;
+    return true;
+}
+
+static void create_pool(struct space *space, const struct space *parent, bool *failed)
+{
     struct pool *pool = pool_create(NO_QUOTA);
     if (pool)
         space->pool = pool;
+    else
+        *failed = true;
     quotas_stale = true;
-    return pool != NULL;
 }
 
 static void dissolve_pool(struct space *space)
@@ -179,17 +180,12 @@ static void review_quotas(struct space *space)
     }
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (!is_local())
-        return;
-    next_choose_victim = seam_choose_victim;
-    seam_choose_victim = choose_local_victim;
-    if (scheme == ALLOC_GLOBAL)
-        return;
-    next_pool_for = seam_pool_for;
-    seam_pool_for = pool_with_current_quota;
+    return scheme != ALLOC_GLOBAL || this_policy.per_process;
 }
 
-REFINEMENT(allocation, .start = start, .space_created = create_pool,
-           .space_destroyed = dissolve_pool, .before_user_mode = review_quotas);
+const struct refinement allocation_refinement = {.start = start,
+                                                 .space_created = create_pool,
+                                                 .space_destroyed = dissolve_pool,
+                                                 .before_user_mode = review_quotas};

@@ -3,7 +3,7 @@
 #include "kernel/sched/task.h"
 #include "mm/calls/load_ahead.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
+#include "mm/pool.h"
 #include "mm/thrashing/allocation.h"
 #include "mm/thrashing/working_set.h"
 
@@ -66,8 +66,7 @@ void load_balance(struct load *load, uint64_t now)
 
 uint32_t read_working_set(struct space *space)
 {
-    uint32_t pages = 0,
-             limit = MIN(frames_for_working_sets(), pool_capacity(seam_pool_for(space, 0)));
+    uint32_t pages = 0, limit = MIN(frames_for_working_sets(), pool_capacity(pool_for(space, 0)));
     page_table_for_each (pte, at, space->directory, 0, KERNEL_BASE) {
         if (space_is_suspended(space) || space->resident_pages >= limit)
             break;

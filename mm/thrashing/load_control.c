@@ -9,9 +9,8 @@
 #include "kernel/sched/event.h"
 #include "kernel/sched/task.h"
 #include "mm/evict.h"
-#include "mm/system/policy_services.h"
-#include "mm/system/settings.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
+#include "mm/setup/wiring.h"
 #include "mm/thrashing/allocation.h"
 #include "mm/thrashing/balance.h"
 #include "mm/thrashing/working_set.h"
@@ -20,6 +19,7 @@ enum { REVIEW_US = 5000 };
 
 static uint32_t enabled;
 static struct timer review_timer;
+static bool policy_was_overloaded; /* since the last review */
 
 SETTING(load_control, .value = &enabled, .max = 1, .help = "suspend processes rather than thrash");
 
@@ -57,13 +57,13 @@ static struct load measure_load(uint64_t now)
 
 static void review(struct timer *timer)
 {
-    static uint32_t evictions_seen, overloads_seen;
+    static uint32_t evictions_seen;
     uint64_t now = clock_now_us();
     struct load load = measure_load(now);
     load.evicting = evictions != evictions_seen;
-    load.policy_overloaded = policy_overloads != overloads_seen;
+    load.policy_overloaded = policy_was_overloaded;
     evictions_seen = evictions;
-    overloads_seen = policy_overloads;
+    policy_was_overloaded = false;
 
     /* With no rivals there is nothing to decide, so no need to interrupt between ticks. */
     bool alone = load.processes <= 1 && !load.next_in;
@@ -81,19 +81,22 @@ static void wait_if_suspended(struct space *space)
     }
 }
 
-static void add_activity(struct space *space, struct space_summary *summary)
+static void describe(struct space *space, struct space_summary *summary)
 {
-    summary->working_set = working_set_size(space);
-    summary->fault_rate = working_set_fault_rate(space);
     summary->suspensions = turn_of(space)->suspensions;
     summary->suspended = space_is_suspended(space);
 }
 
-static void start(void)
+static void note_overload(void)
 {
-    space_summary_add_activity = add_activity;
-    if (enabled && !mm_replaying)
+    policy_was_overloaded = true;
+}
+
+static bool start(void)
+{
+    if (enabled)
         review(&review_timer);
+    return enabled;
 }
 
 static void stop(void)
@@ -101,4 +104,8 @@ static void stop(void)
     timer_stop(&review_timer);
 }
 
-REFINEMENT(load_control, .start = start, .stop = stop, .before_user_mode = wait_if_suspended);
+const struct refinement load_control_refinement = {.start = start,
+                                                   .stop = stop,
+                                                   .policy_overloaded = note_overload,
+                                                   .before_user_mode = wait_if_suspended,
+                                                   .describe = describe};

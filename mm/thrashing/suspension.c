@@ -3,9 +3,10 @@
 #include "kernel/lib/counter.h"
 #include "kernel/lib/extension.h"
 #include "kernel/sched/event.h"
-#include "mm/system/frames.h"
-#include "mm/system/release.h"
-#include "mm/system/swap_partition.h"
+#include "mm/calls/release.h"
+#include "mm/calls/swap_run.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
 #include "mm/thrashing/allocation.h"
 
 /* A turn must be long beside the time it takes to swap a process out and another in. */

@@ -2,9 +2,10 @@
 
 #include "kernel/lib/extension.h"
 #include "kernel/sched/clock.h"
-#include "mm/seams.h"
-#include "mm/system/frames.h"
-#include "mm/system/mm.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/summary.h"
+#include "mm/setup/wiring.h"
 #include "mm/thrashing/sample.h"
 
 enum { WINDOW_TICKS = 12, SAMPLES_PER_WINDOW = PTE_SAMPLES_LEFT / PTE_ONE_SAMPLE };
@@ -46,7 +47,8 @@ uint32_t working_set_size(struct space *space)
     return own->size;
 }
 
-uint32_t working_set_fault_rate(struct space *space)
+/* Faults in a second of virtual time, since the sample before last. */
+static uint32_t fault_rate(struct space *space)
 {
     const struct sample *since = &space_extension(space, estimate)->previous;
     uint64_t elapsed = MAX(1, space->virtual_time - since->time);
@@ -85,10 +87,18 @@ static void tick_if_due(struct space *space)
                                   .value = space->faults});
 }
 
-static void start(void)
+static void describe(struct space *space, struct space_summary *summary)
+{
+    summary->working_set = working_set_size(space);
+    summary->fault_rate = fault_rate(space);
+}
+
+static bool start(void)
 {
     if (window == 0)
         window = WINDOW_TICKS * mm_suitable_tick();
+    return true;
 }
 
-REFINEMENT(working_set, .start = start, .before_user_mode = tick_if_due);
+const struct refinement working_set_refinement = {
+    .start = start, .before_user_mode = tick_if_due, .describe = describe};

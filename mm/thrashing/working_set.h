@@ -14,5 +14,3 @@ static inline bool pte_in_working_set(pte_t entry)
 
 /* In pages. */
 uint32_t working_set_size(struct space *space);
-/* Faults in a second of virtual time, since the sample before last. */
-uint32_t working_set_fault_rate(struct space *space);

@@ -12,7 +12,7 @@
 #include "mm/alloc/kmalloc.h"
 #include "mm/alloc/slab.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "mm/alloc/buddy.c"
 #include "mm/alloc/slab.c"
 #include "mm/probe/allocator_check.c"
-#include "mm/system/allocator_totals.c"
+#include "mm/setup/allocator_totals.c"
 #include <err.h>
 #include <stdlib.h>
 

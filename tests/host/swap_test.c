@@ -1,9 +1,10 @@
 /* Swap headers, whole and damaged, and random use of slots against a model. */
 #include "kernel/lib/random.h"
 #include "mm/alloc/buddy.c"
+#include "mm/calls/swap_run.c"
+#include "mm/setup/swap_header.c"
+#include "mm/setup/swap_partition.c"
 #include "mm/swap.c"
-#include "mm/system/swap_header.c"
-#include "mm/system/swap_partition.c"
 #include <assert.h>
 #include <stdlib.h>
 

@@ -17,6 +17,7 @@ from pagelab_tools.machine import build
 LAYERS = ["kernel/abi", "kernel/lib", "kernel/cpu", "kernel/sched", "drivers", "mm", "kernel/fs",
           "kernel/proc", "kernel/syscall", "boot"]
 CORE = {"mm", "mm/alloc"}
+WIRING = "mm/setup/wiring"
 OPTIONAL = {"mm/thrashing", "mm/buffering", "mm/prefetch", "mm/probe", "mm/numa", "mm/segments"}
 
 
@@ -48,9 +49,9 @@ def symbol_uses(objects):
     listing = subprocess.check_output(["nm", "--extern-only", "--print-file-name", "--portability",
                                        *names], text=True)
     for path, symbol, kind in re.findall(r"^(.*): (\S+) (\w)", listing, re.MULTILINE):
-        if kind in "Uw":
+        if kind in "Uwv":
             wanted.append((names[path], symbol))
-        elif kind in "VW" or symbol not in owners:  # a weak one stands in for an optional one
+        else:
             owners[symbol] = names[path]
     uses = {}
     for user, symbol in wanted:
@@ -123,5 +124,12 @@ def test_the_core_is_the_same_in_every_build():
 
 
 def test_nothing_needs_an_optional_folder(kernel_uses):
-    assert [(user, owner) for user, owner in kernel_uses
-            if optional_folder(owner) not in (None, optional_folder(user))] == []
+    """The wiring names them, but its names may be NULL."""
+    assert {user for user, owner in kernel_uses
+            if optional_folder(owner) not in (None, optional_folder(user))} == {WIRING}
+
+
+def test_only_the_wiring_joins_anything_to_the_core():
+    joining = re.compile(r"\bdecisions\.\w+(\[.*\])? =[^=]|\blisteners\b|\(weak\)")
+    assert {module(path) for path in sources(LAYERS, ".c", ".h")
+            if joining.search((SOURCE_ROOT / path).read_text())} == {WIRING, "mm/seams"}

@@ -168,8 +168,12 @@ struct frame *machine_load(uint32_t page, bool prefetched)
 static void find_frame(uint32_t page)
 {
     const struct prefetcher *prefetcher = setup.prefetcher;
-    if (machine.resident == setup.capacity && prefetcher && prefetcher->make_room)
+    if (machine.resident == setup.capacity && prefetcher && prefetcher->make_room) {
+        machine.making_room = true;
+        machine.demanded = page;
         prefetcher->make_room(machine.prefetch_state, string_page_number(page));
+        machine.making_room = false;
+    }
     if (machine_make_room())
         return;
     for (uint32_t number = 0; number < machine.frames_used; number++)

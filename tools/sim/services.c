@@ -135,7 +135,8 @@ bool prefetch_is_resident(page_number_t page)
 
 bool prefetch_load(page_number_t page)
 {
-    if (prefetch_is_resident(page) || !machine_make_room())
+    bool demanded = machine.making_room && page == string_page_number(machine.demanded);
+    if (demanded || prefetch_is_resident(page) || !machine_make_room())
         return false;
     machine_load(string_page_index(page, true), true);
     return true;

@@ -46,6 +46,8 @@ struct machine {
     bool write;    /* likewise */
     uint64_t last_tie_order;
     uint32_t resident, held;
+    bool making_room; /* the prefetcher is, for the page `demanded`, which it may not load */
+    uint32_t demanded;
     uint32_t frames_used; /* frames from here on have never held a page */
     int64_t allocations;  /* from policy_alloc, and not yet freed */
     struct counts counts;

@@ -8,7 +8,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 enum {
     BUFFERS_MIN = 16,

@@ -5,11 +5,11 @@
 #include "kernel/lib/string.h"
 #include "kernel/proc/process.h"
 #include "mm/alloc/slab.h"
+#include "mm/calls/locked.h"
 #include "mm/file/cache.h"
 #include "mm/frame.h"
-#include "mm/system/allocator_totals.h"
-#include "mm/system/locked.h"
-#include "mm/system/summary.h"
+#include "mm/setup/allocator_totals.h"
+#include "mm/setup/summary.h"
 
 enum { KIB_PER_PAGE = PAGE_SIZE / 1024 };
 

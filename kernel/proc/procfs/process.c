@@ -3,7 +3,7 @@
 #include "kernel/lib/publish.h"
 #include "kernel/lib/string.h"
 #include "kernel/proc/sizes.h"
-#include "mm/system/summary.h"
+#include "mm/setup/summary.h"
 
 static void print_own_pid(struct text *text, int unused)
 {

@@ -3,7 +3,7 @@
 #include "kernel/sched/task.h"
 #include "mm/calls/load_ahead.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
+#include "mm/pool.h"
 #include "mm/thrashing/allocation.h"
 #include "mm/thrashing/working_set.h"
 

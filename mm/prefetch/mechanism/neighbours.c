@@ -3,15 +3,16 @@
 #include "kernel/lib/counter.h"
 #include "kernel/sched/task.h"
 #include "mm/calls/load_ahead.h"
+#include "mm/calls/release.h"
 #include "mm/file/pager.h"
+#include "mm/pool.h"
 #include "mm/prefetch/mechanism/prefetcher.h"
-#include "mm/system/frames.h"
-#include "mm/system/settings.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/wiring.h"
 
 enum { FIRST_WINDOW = 4 };
 
 static uint32_t map_around, read_around, file_window;
-static void (*next_fault_handled)(const struct fault *);
 
 SETTING(fault_around, .value = &map_around, .max = 256,
         .help = "at a file fault, map the cached pages among this many neighbours");
@@ -60,8 +61,6 @@ static void after_fault(const struct fault *fault)
 {
     if (fault->area->backing && pte_has(*fault->pte, PTE_PRESENT))
         map_neighbours(fault);
-    if (next_fault_handled)
-        next_fault_handled(fault);
 }
 
 /* The window doubles for as long as read() goes on where the last window ended. */
@@ -83,6 +82,9 @@ static void read_file_ahead(struct frame *demanded)
 
 static void on_read_queued(struct frame *demanded, const struct fault *fault)
 {
+    /* In a replay's model, a page that the policy has released is gone, and can be prefetched. */
+    if (mm_replaying && demanded->pool && frame_table.outgoing > 0)
+        release_settle();
     if (!fault)
         read_file_ahead(demanded);
     else if (read_around && demanded->backing && !(fault->area->flags & AREA_SHARED))
@@ -91,16 +93,21 @@ static void on_read_queued(struct frame *demanded, const struct fault *fault)
         prefetcher_run(fault);
 }
 
-static void start(void)
+static bool reads_ahead(void)
 {
-    if (read_around || file_window)
-        prefetcher_watch_outcomes();
-    if (read_around || file_window || prefetcher_chosen())
-        seam_read_queued = on_read_queued;
-    if (map_around) {
-        next_fault_handled = seam_fault_handled;
-        seam_fault_handled = after_fault;
-    }
+    return read_around || file_window || prefetcher_chosen();
 }
 
-REFINEMENT(neighbours, .start = start);
+static bool maps_around(void)
+{
+    return map_around > 0;
+}
+
+const struct refinement prefetch_refinement = {.start = reads_ahead,
+                                               .space_destroyed = prefetcher_destroy_instance,
+                                               .page_outcome = prefetcher_note_outcome,
+                                               .read_queued = on_read_queued,
+                                               .tick = prefetcher_review_spared,
+                                               .count_pins = prefetcher_count_pins};
+const struct refinement fault_around_refinement = {.start = maps_around,
+                                                   .fault_handled = after_fault};

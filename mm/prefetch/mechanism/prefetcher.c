@@ -6,11 +6,10 @@
 #include "kernel/lib/extension.h"
 #include "kernel/sched/task.h"
 #include "mm/alloc/kmalloc.h"
-#include "mm/calls/advice.h"
 #include "mm/calls/load_ahead.h"
-#include "mm/system/frames.h"
-#include "mm/system/release.h"
-#include "mm/system/settings.h"
+#include "mm/calls/release.h"
+#include "mm/pool.h"
+#include "mm/setup/settings.h"
 
 static struct marks {
     bool prefetched : 1; /* and not yet counted as used or wasted */
@@ -22,11 +21,10 @@ static struct instance {
     struct prefetch_state *state;
     struct pool *pool; /* of the page that the algorithm was last asked about */
     uint32_t replay;   /* which it was made for */
+    vaddr_t demanded;  /* while it is making room for that page, which is the fault's to load */
 } instance EXTENDS(space);
 
 static uint32_t spared_frames;
-static bool (*next_make_room)(struct pool *, vaddr_t);
-static bool (*next_no_victim)(struct pool *);
 
 SETTING(prefetch, .value = &prefetcher_choice, .choices = prefetcher_names,
         .help = "the prepaging algorithm");
@@ -34,7 +32,7 @@ COUNTER(prefetch_loaded);
 COUNTER(prefetch_used);
 COUNTER(prefetch_wasted);
 
-static void destroy_instance(struct space *space)
+void prefetcher_destroy_instance(struct space *space)
 {
     struct instance *own = space_extension(space, instance);
     if (own->state && prefetcher_chosen()->destroy)
@@ -50,7 +48,7 @@ static struct prefetch_state *enter(struct space *space, struct pool *pool)
         return NULL;
     struct instance *own = space_extension(space, instance);
     if (own->replay != mm_replays)
-        destroy_instance(space);
+        prefetcher_destroy_instance(space);
     if (!own->state)
         own->state = kmalloc(prefetcher_chosen()->state_size);
     own->pool = pool;
@@ -74,9 +72,9 @@ static void end_sparing(struct frame *frame)
     spared_frames--;
 }
 
-static unsigned count_pins(const struct frame *frame)
+void prefetcher_count_pins(const struct frame *frame, unsigned *pins)
 {
-    return frame_extension(frame, marks)->fetching + frame_extension(frame, marks)->spared;
+    *pins += frame_extension(frame, marks)->fetching + frame_extension(frame, marks)->spared;
 }
 
 void prefetcher_note_load(struct frame *frame)
@@ -111,18 +109,12 @@ static void settle_if_touched(struct frame *frame)
         settle(frame, true);
 }
 
-static void on_outcome(struct frame *frame, bool used)
+void prefetcher_note_outcome(struct frame *frame, bool used)
 {
     if (frame_extension(frame, marks)->prefetched)
         settle(frame, used || frame_has_flag(frame, PTE_ACCESSED));
     if (!used)
         end_fetching(frame);
-}
-
-void prefetcher_watch_outcomes(void)
-{
-    seam_page_outcome = on_outcome;
-    frame_prefetch_pins = count_pins;
 }
 
 /* What a hook loaded is at the end of the pool's list. Pages that other processes are prefetching
@@ -146,9 +138,9 @@ void prefetcher_run(const struct fault *fault)
     unpin_loaded_since(fault->pool, loaded_before);
 }
 
-static void pass_hint(struct space *space, vaddr_t page, enum page_hint hint)
+void pass_hint_to_prefetcher(struct space *space, vaddr_t page, enum page_hint hint)
 {
-    struct pool *pool = seam_pool_for(space, page);
+    struct pool *pool = pool_for(space, page);
     struct prefetch_state *state = enter(space, pool);
     uint32_t loaded_before = pages_loaded;
     if (!state)
@@ -157,56 +149,36 @@ static void pass_hint(struct space *space, vaddr_t page, enum page_hint hint)
     unpin_loaded_since(pool, loaded_before);
 }
 
-static bool let_algorithm_make_room(struct pool *pool, vaddr_t wanted)
+bool let_prefetcher_make_room(struct pool *pool, vaddr_t wanted)
 {
     struct prefetch_state *state = wanted ? enter(current_task->space, pool) : NULL;
     uint32_t loaded_before = pages_loaded;
     if (!state)
-        return next_make_room(pool, wanted);
+        return false;
+    struct instance *own = space_extension(current_task->space, instance);
+    own->demanded = wanted;
     prefetcher_chosen()->make_room(state, wanted >> PAGE_SHIFT);
+    own->demanded = 0;
     unpin_loaded_since(pool, loaded_before);
-    return pool_has_room(pool) || next_make_room(pool, wanted);
+    return pool_has_room(pool);
 }
 
 /* If sparing leaves a fault nothing to evict, all spared pages lose the favour. */
-static bool stop_sparing(struct pool *pool)
+bool stop_sparing(struct pool *pool, vaddr_t wanted)
 {
-    if (spared_frames == 0)
-        return next_no_victim(pool);
+    bool any = spared_frames > 0;
     for (uint32_t number = 0; spared_frames > 0; number++)
         end_sparing(frame_numbered(number));
-    return true;
+    return any;
 }
 
 /* Once a tick, since nothing else may look at the A bits of pages that the policy cannot have. */
-static void review_spared(struct space *space)
+void prefetcher_review_spared(void)
 {
-    static vtime_t reviewed_at;
-    if (spared_frames == 0 || !space->pool || global_pool->now - reviewed_at < tick_length)
-        return;
-    reviewed_at = global_pool->now;
-    list_for_each (frame, &space->pool->frames.frames, struct frame, link)
-        settle_if_touched(frame);
+    if (spared_frames > 0)
+        list_for_each (frame, &current_task->space->pool->frames.frames, struct frame, link)
+            settle_if_touched(frame);
 }
-
-static void start(void)
-{
-    const struct prefetcher *algorithm = prefetcher_chosen();
-    if (!algorithm)
-        return;
-    prefetcher_watch_outcomes();
-    next_no_victim = seam_no_victim;
-    seam_no_victim = stop_sparing;
-    if (algorithm->hint)
-        seam_hint = pass_hint;
-    if (algorithm->make_room) {
-        next_make_room = seam_make_room;
-        seam_make_room = let_algorithm_make_room;
-    }
-}
-
-REFINEMENT(prefetcher, .start = start, .space_destroyed = destroy_instance,
-           .before_user_mode = review_spared);
 
 static struct pool *current_pool(void)
 {
@@ -231,7 +203,8 @@ bool prefetch_is_resident(page_number_t page)
 
 bool prefetch_load(page_number_t page)
 {
-    if (page >= KERNEL_BASE >> PAGE_SHIFT)
+    vaddr_t demanded = space_extension(current_task->space, instance)->demanded;
+    if (page >= KERNEL_BASE >> PAGE_SHIFT || page == demanded >> PAGE_SHIFT)
         return false;
     struct frame *frame = load_page_ahead(current_task->space, page << PAGE_SHIFT, false);
     if (!frame)
@@ -263,10 +236,9 @@ void prefetch_spare(page_number_t page)
     spared_frames++;
 }
 
-/* Only a replay knows the future, so mm/probe/ has the real one. */
-__attribute__((weak)) bool prefetch_future(uint64_t ahead, page_number_t *page)
+bool prefetch_future(uint64_t ahead, page_number_t *page)
 {
-    return false;
+    return decisions.future_page && decisions.future_page(ahead, page);
 }
 
 uint32_t prefetch_capacity(void)

@@ -9,7 +9,7 @@ SETTINGS = {
                  "write_ahead",
     "prefetch": "fault_around fdpa_marks file_readahead prefetch read_around readahead_down "
                 "readahead_max sl_history",
-    "probe": "check fail_alloc fail_every record replay",
+    "probe": "check events fail_alloc fail_every record replay",
     "numa": "affinity numa numa_migrate numa_policy",
     "segments": "segment_compact segment_fit segment_memory segment_replace",
 }

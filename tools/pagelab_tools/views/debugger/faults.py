@@ -155,11 +155,18 @@ def outlook(fault: Fault, area: gdb.Value | None) -> str:
     return "zero-fill: the page gets a frame of zeros, with no I/O."
 
 
+def pages_free() -> int:
+    """Calling the kernel is slow, and needed only if a refinement keeps free pages."""
+    if not kernel.variable("decisions")["count_free_pages"]:
+        return int(kernel.variable("buddy")["free_pages"])
+    with kernel.calling():
+        return kernel.evaluate("pages_free()")
+
+
 def frames_free(space: gdb.Value) -> int:
     table, pool = kernel.variable("frame_table"), space["pool"]
     room = [int(table["limit"]) - int(table["in_use"]),
-            int(kernel.variable("buddy")["free_pages"]) + int(table["free_elsewhere"])
-            - constant("KERNEL_RESERVE_PAGES")]
+            pages_free() - constant("KERNEL_RESERVE_PAGES")]
     if pool:
         room.append(int(pool["quota"]) - int(pool["frames"]["length"]))
     return max(0, min(room))

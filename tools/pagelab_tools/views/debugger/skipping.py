@@ -6,13 +6,14 @@ FILES = (
     "kernel/lib/*", "mm/toolkit/ring.h",  # lists, hash tables and strings
     "mm/*.h",  # one-line accessors
     "mm/alloc/*",  # the free lists behind buddy_alloc and slab_alloc
-    "mm/system/events.c",
+    "mm/probe/events.c", "mm/calls/locked.c",  # narration, and the test for mlock
     "kernel/cpu/*", "kernel/sched/*", "drivers/*",  # registers, the scheduler and the disk
 )
 FUNCTIONS = (
     "fault_count", "frame_pin", "frame_unpin", "let_go", "swap_retain", "swap_release",  # counters
     "frame_list_add", "frame_list_remove", "frame_has_flag",  # lists
-    "frames_free", "swap_references", "swap_free_slots", "is_loaded", "own_pool",  # accessors
+    "frames_free", "swap_references", "swap_free_slots", "is_loaded",  # accessors
+    "take_any_page", "swap_alloc",  # which free page, and which free slot
     "note_in_frame",
     "enter_policy", "pool_frame_of",  # checks on a policy's manners
 )

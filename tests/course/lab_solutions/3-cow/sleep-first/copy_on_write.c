@@ -60,7 +60,7 @@ static bool claim(struct frame *frame)
 enum fault_result copy_on_write(const struct fault *fault, struct frame *frame)
 {
     if (claim(frame))
-        return seam_allow_access(fault, frame);
+        return allow_access(fault, frame);
 
     page_key_t key = anonymous_key(fault->space, fault->page);
     hold_page(fault->space, frame);
@@ -72,7 +72,7 @@ enum fault_result copy_on_write(const struct fault *fault, struct frame *frame)
         return FAULT_HANDLED;
     frame = frame_of_pte(*fault->pte);
     if (claim(frame))
-        return seam_allow_access(fault, frame);
+        return allow_access(fault, frame);
 
     struct frame *copy = frame_alloc(fault->space, fault->page, false);
     copy->key = key;

@@ -1,14 +1,33 @@
-/* What mm/policy.h offers beyond a page's R and D bits, which mm/pool.c answers for. Policies that
- * keep time, remember evicted pages or size their own memory use these. */
-#include "mm/system/policy_services.h"
-
+/* The answers to what a policy asks. mm/policy.h has their contracts. */
 #include "mm/alloc/kmalloc.h"
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
-#include "mm/system/release.h"
+#include "mm/reclaim.h"
 
-uint32_t policy_overloads;
-uint64_t (*policy_tie_order)(const struct frame *);
+bool page_referenced(const struct page *page)
+{
+    const struct frame *frame = pool_frame_of(page);
+    return frame->referenced || frame_has_flag(frame, PTE_ACCESSED);
+}
+
+bool page_clear_referenced(struct page *page)
+{
+    struct frame *frame = pool_frame_of(page);
+    frame_collect_bits(frame, PTE_ACCESSED);
+    bool was_referenced = frame->referenced;
+    frame->referenced = false;
+    FRAME_EVENT(EVENT_BITS, frame, 0);
+    return was_referenced;
+}
+
+bool page_dirty(const struct page *page)
+{
+    return frame_is_dirty(pool_frame_of(page));
+}
+
+bool page_evictable(const struct page *page)
+{
+    return pool_frame_of(page)->pins == 0;
+}
 
 page_key_t page_key(const struct page *page)
 {
@@ -17,8 +36,8 @@ page_key_t page_key(const struct page *page)
 
 uint64_t page_load_order(const struct page *page)
 {
-    if (policy_tie_order)
-        return policy_tie_order(FRAME_OF(page));
+    if (decisions.tie_order)
+        return decisions.tie_order(FRAME_OF(page));
     /* The frame has only the low half, which is enough to say how many loads ago it was. */
     return pages_loaded - (uint32_t)(pages_loaded - FRAME_OF(page)->load_order);
 }
@@ -27,13 +46,14 @@ vtime_t page_owner_time(const struct page *page)
 {
     const struct frame *frame = pool_frame_of(page);
     const struct mapping *owner = frame_oldest_mapping(frame);
-    return owner && !frame->pool->for_replay ? owner->space->virtual_time : frame->pool->now;
+    return owner ? owner->space->virtual_time : frame->pool->now;
 }
 
-/* Only a replay knows the future, so mm/probe/ has the real one. */
-__attribute__((weak)) vtime_t page_next_use(const struct page *page)
+vtime_t page_next_use(const struct page *page)
 {
-    policy_broke_rule("only a policy that is marked offline may call page_next_use");
+    if (!this_policy.offline || !decisions.future_use)
+        policy_broke_rule("only a policy that is marked offline may call page_next_use");
+    return decisions.future_use(pool_frame_of(page));
 }
 
 void page_release(struct page *page)
@@ -75,7 +95,7 @@ uint32_t policy_free_frames(void)
 
 void policy_overloaded(void)
 {
-    policy_overloads++;
+    NOTIFY(policy_overloaded);
 }
 
 /* Policies allocate during eviction, so they must leave most of the reserve to others. */

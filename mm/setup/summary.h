@@ -24,7 +24,3 @@ struct space_summary {
 
 /* `space` may be NULL. */
 struct space_summary space_summary(struct space *space);
-extern void (*space_summary_add_activity)(struct space *space, struct space_summary *summary);
-/* How many entries of a range have a frame, and how many name a slot. */
-void space_count_pages(struct space *space, vaddr_t start, vaddr_t end, uint32_t *resident,
-                       uint32_t *swapped);

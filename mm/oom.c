@@ -1,33 +1,22 @@
-#include "mm/system/oom.h"
-
+/* The very last resort, when memory and swap are both full: a process must die. */
 #include "kernel/lib/counter.h"
-#include "kernel/lib/extension.h"
 #include "kernel/lib/log.h"
 #include "kernel/sched/clock.h"
 #include "kernel/sched/nap.h"
-#include "mm/file/shared_memory.h"
-#include "mm/system/summary.h"
+#include "kernel/sched/task.h"
+#include "mm/seams.h"
 
 /* A victim may be stuck behind a lock whose holder is waiting for memory. Then another must go. */
 enum { DYING_PATIENCE_US = 2000000 };
 
-static void (*kill_task)(struct task *task);
-static uint64_t dying_since_us EXTENDS(space);
-
 COUNTER(oom_kills);
-
-void mm_set_killer(void (*kill)(struct task *task))
-{
-    kill_task = kill;
-}
 
 static uint32_t swapped_pages(struct space *space)
 {
-    uint32_t pages = space_summary(space).swapped;
+    uint32_t pages = page_table_count(space->directory, 0, KERNEL_BASE, PTE_SWAPPED);
     list_for_each (area, &space->areas, struct area, link)
-        if (area->backing && area->backing->slots)
-            pages += shared_memory_swapped_pages(area->backing, area->first_index,
-                                                 (area->end - area->start) / PAGE_SIZE);
+        if (area->backing)
+            pages += page_cache.swapped_pages(area);
     return pages;
 }
 
@@ -40,12 +29,11 @@ static bool memory_is_on_its_way(void)
 {
     uint64_t now = clock_now_us();
     list_for_each (space, &all_spaces, struct space, link) {
-        uint64_t *since = space_extension(space, dying_since_us);
         if (!is_dying(space))
-            *since = 0;
-        else if (*since == 0)
-            *since = now;
-        if (*since != 0 && now - *since < DYING_PATIENCE_US)
+            space->dying_since_us = 0;
+        else if (space->dying_since_us == 0)
+            space->dying_since_us = now;
+        if (space->dying_since_us != 0 && now - space->dying_since_us < DYING_PATIENCE_US)
             return true;
     }
     return false;
@@ -56,7 +44,8 @@ static void kill_largest(void)
     struct space *largest = NULL;
     uint32_t largest_size = 0;
     list_for_each (space, &all_spaces, struct space, link) {
-        uint32_t size = space->resident_pages + swapped_pages(space) + space_summary(space).tables;
+        uint32_t size =
+            space->resident_pages + swapped_pages(space) + page_directory_size(space->directory);
         if (!is_dying(space) && space->task->pid != 0 && size > largest_size) {
             largest = space;
             largest_size = size;
@@ -68,7 +57,7 @@ static void kill_largest(void)
                 "swap",
                 largest->task->pid, largest->resident_pages, swapped_pages(largest));
     oom_kills++;
-    kill_task(largest->task);
+    task_kill(largest->task);
 }
 
 bool oom_kill_and_wait(void)

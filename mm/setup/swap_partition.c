@@ -1,12 +1,10 @@
-#include "mm/system/swap_partition.h"
+#include "mm/setup/swap_partition.h"
 
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "mm/alloc/buddy.h"
+#include "mm/setup/swap_header.h"
 #include "mm/swap.h"
-#include "mm/system/swap_header.h"
-
-void (*swap_each_other_slot)(void (*visit)(swap_slot_t));
 
 enum { SLOTS_MAX = 1 << 20 }; /* what a swap entry can name */
 
@@ -62,17 +60,4 @@ void swap_attach(const struct partition *partition)
     if (problem)
         log_message("not using the swap partition: %s", problem);
     buddy_free(header, 0);
-}
-
-void swap_seek_run(uint32_t count)
-{
-    uint32_t run = 0; /* none spans the wrap, since slot 0 is never free */
-    for (uint32_t seen = 0; seen < swap.end; seen++) {
-        swap.cursor = (swap.cursor + 1) % swap.end;
-        run = swap.counts[swap.cursor] == 0 ? run + 1 : 0;
-        if (run > 0 && run == count) {
-            swap.cursor -= count;
-            return;
-        }
-    }
 }

@@ -1,4 +1,4 @@
-#include "mm/system/kernel_stack.h"
+#include "mm/calls/kernel_stack.h"
 
 #include "kernel/cpu/page_copy.h"
 #include "kernel/lib/log.h"

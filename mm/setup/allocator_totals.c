@@ -1,4 +1,4 @@
-#include "mm/system/allocator_totals.h"
+#include "mm/setup/allocator_totals.h"
 
 #include "mm/alloc/buddy.h"
 #include "mm/alloc/slab.h"

@@ -1,4 +1,4 @@
-#include "mm/system/swap_header.h"
+#include "mm/setup/swap_header.h"
 
 #include "kernel/lib/address.h"
 #include "kernel/lib/string.h"

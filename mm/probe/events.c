@@ -1,7 +1,7 @@
 /* Tells the host what happens to frames, for --explain and the reports. */
 #include "kernel/lib/extension.h"
-#include "mm/seams.h"
-#include "mm/system/frames.h"
+#include "mm/file/pages.h"
+#include "mm/setup/wiring.h"
 
 static uint8_t shown_bits EXTENDS(frame); /* R and D as the host last heard of them */
 
@@ -62,10 +62,9 @@ static void report(enum event_type type, struct frame *frame, uint32_t detail)
     }
 }
 
-static void start(void)
+static bool start(void)
 {
-    if (event_mask)
-        seam_event = report;
+    return event_mask != 0;
 }
 
-REFINEMENT(events, .start = start);
+const struct refinement events_refinement = {.start = start, .frame_event = report};

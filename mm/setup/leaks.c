@@ -1,10 +1,10 @@
-#include "mm/system/leaks.h"
+#include "mm/setup/leaks.h"
 
 #include "kernel/lib/counter.h"
 #include "kernel/lib/setting.h"
 #include "mm/alloc/kmalloc.h"
 #include "mm/frame.h"
-#include "mm/system/allocator_totals.h"
+#include "mm/setup/allocator_totals.h"
 
 enum { LEAK_NONE, LEAK_FRAME, LEAK_SLOT, LEAK_OBJECT };
 
@@ -21,7 +21,7 @@ COUNTER(leaked_objects);
 /* Slabs count as free here, so that a leaked object is not also a leaked frame. */
 static uint32_t unclaimed_pages(void)
 {
-    return buddy.free_pages + frame_table.free_elsewhere + slab_pages();
+    return pages_free() + slab_pages();
 }
 
 /* Freeing something permanent could hide a leak, so a difference either way counts. */

@@ -1,18 +1,34 @@
-#include "mm/system/settings.h"
+#include "mm/setup/settings.h"
 
 #include "kernel/lib/format.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "mm/prefetch.h"
+#include "mm/pool.h"
 
 enum { PREFETCHERS_MAX = 30 };
+/* A tick may visit every frame, so by default its length grows with memory. */
+enum { TICK_MIN = 1000, TICK_US_PER_FRAME = 4 };
 
 /* All that are linked in, gathered by the linker. */
 extern const struct prefetcher *const prefetchers_start[], *const prefetchers_end[];
 
-bool mm_replaying;
-uint32_t mm_replays, prefetcher_choice;
+bool mm_replaying, mm_running;
+uint32_t mm_replays, frames_kept_free, prefetcher_choice;
 const char *prefetcher_names[PREFETCHERS_MAX + 2] = {"none"};
+
+SETTING(tick, .value = &tick_length,
+        .help = "virtual time between policy ticks; 0 suits the memory");
+
+uint32_t mm_suitable_tick(void)
+{
+    return MAX(TICK_MIN, frames_capacity() * TICK_US_PER_FRAME);
+}
+
+void mm_settle_tick(void)
+{
+    if (tick_length == 0)
+        tick_length = mm_replaying ? TICK_MIN : mm_suitable_tick();
+}
 
 const struct prefetcher *prefetcher_chosen(void)
 {

@@ -1,44 +1,11 @@
-#include "mm/system/release.h"
+#include "mm/calls/release.h"
 
 #include "mm/page_io.h"
-#include "mm/system/frames.h"
-#include "mm/system/locked.h"
-
-static struct frame_list released = FRAME_LIST_INIT(released); /* OUTGOING, and being written */
-static bool (*next_make_room)(struct pool *, vaddr_t);
-
-/* A frame that is already on its way out is cheaper than a new victim. */
-static bool finish_released_first(struct pool *pool, vaddr_t wanted)
-{
-    if (released.length == 0 || pool_is_full(pool))
-        return next_make_room(pool, wanted);
-    evict_finish(frame_list_first(&released));
-    return true;
-}
 
 static void queue_write_if_dirty(struct frame *frame)
 {
     if (!frame->busy && frame_is_dirty(frame) && !page_write_queue(frame))
         pool_set_aside(frame, &unswappable);
-}
-
-void release_frame(struct frame *frame, enum victim_reason reason)
-{
-    if (set_aside_if_locked(frame))
-        return;
-    evict_begin(frame, reason);
-    if (seam_keep_victim && seam_keep_victim(frame))
-        return;
-    if (!frame->busy && !frame_is_dirty(frame)) {
-        evict_finish(frame); /* which has nothing to wait for */
-        return;
-    }
-    if (!next_make_room) {
-        next_make_room = seam_make_room;
-        seam_make_room = finish_released_first;
-    }
-    frame_list_add(&released, frame);
-    queue_write_if_dirty(frame);
 }
 
 static struct frame *outgoing_frame(pte_t entry)
@@ -78,12 +45,3 @@ void release_settle(void)
     disk_batch_start();
     disk_wait_until_idle();
 }
-
-static void finish_what_is_written(struct space *space)
-{
-    disk_batch_start();
-    for (struct frame *first; (first = frame_list_first(&released)) && !first->busy;)
-        evict_finish(first);
-}
-
-REFINEMENT(release, .before_user_mode = finish_what_is_written);

@@ -1,29 +1,21 @@
-#include "mm/system/mm.h"
+#include "mm/setup/mm.h"
 
 #include "kernel/cpu/page_copy.h"
 #include "kernel/lib/counter.h"
 #include "kernel/lib/extension.h"
 #include "kernel/lib/log.h"
-#include "kernel/sched/task.h"
 #include "mm/alloc/slab.h"
+#include "mm/calls/kernel_stack.h"
+#include "mm/calls/release.h"
 #include "mm/file/pager.h"
 #include "mm/file/pages.h"
 #include "mm/kernel_memory.h"
-#include "mm/system/frames.h"
-#include "mm/system/kernel_stack.h"
-#include "mm/system/leaks.h"
-#include "mm/system/release.h"
-#include "mm/system/settings.h"
-#include "mm/system/shortage.h"
-#include "mm/system/summary.h"
+#include "mm/pool.h"
+#include "mm/setup/leaks.h"
+#include "mm/setup/settings.h"
+#include "mm/setup/summary.h"
+#include "mm/setup/wiring.h"
 
-/* A tick may visit every frame, so by default its length grows with memory. */
-enum { TICK_MIN = 1000, TICK_US_PER_FRAME = 4 };
-
-bool mm_running;
-
-SETTING(tick, .value = &tick_length,
-        .help = "virtual time between policy ticks; 0 suits the memory");
 COUNTER_AS(kernel_allocs, allocations.count);
 
 static void *take_bytes(char **memory, uint32_t size)
@@ -77,22 +69,13 @@ void mm_init(const struct memory_range *ranges, unsigned count)
     mm_total_pages = buddy.free_pages;
     kernel_pages_floor = mm_total_pages / 4;
     kernel_stacks_init();
-    shortage_init();
     pager_init();
-}
-
-uint32_t mm_suitable_tick(void)
-{
-    return MAX(TICK_MIN, frames_capacity() * TICK_US_PER_FRAME);
 }
 
 void mm_start(void)
 {
-    if (tick_length == 0)
-        tick_length = mm_replaying ? TICK_MIN : mm_suitable_tick();
-    for (const struct refinement *each = refinements_start; each < refinements_end; each++)
-        if (each->start)
-            each->start();
+    mm_settle_tick();
+    wire_refinements();
     leaks_take_baseline();
     /* A replay evicts only the pages of its arena, which get a pool of their own. */
     if (!mm_replaying && !(global_pool = pool_create(NO_QUOTA)))
@@ -105,32 +88,9 @@ void mm_stop(void)
 {
     mm_running = false;
     release_settle();
-    for (const struct refinement *each = refinements_start; each < refinements_end; each++)
-        if (each->stop)
-            each->stop();
+    NOTIFY(stop);
     if (global_pool && global_pool->frames.length == 0) /* or else the counters will show a leak */
         pool_destroy(global_pool);
     global_pool = NULL;
     leaks_count();
-}
-
-static void tick_if_due(struct pool *pool)
-{
-    if (!pool || pool->now - pool->ticked_at < tick_length)
-        return;
-    pool->ticked_at = pool->now;
-    shortage_review(pool);
-    pool_sample(pool, true);
-}
-
-void mm_before_user_mode(void)
-{
-    struct space *space = current_task->space;
-    pool_charge_time();
-    tick_if_due(global_pool);
-    tick_if_due(space->pool);
-    kernel_memory_top_up();
-    for (const struct refinement *each = refinements_start; each < refinements_end; each++)
-        if (each->before_user_mode)
-            each->before_user_mode(space);
 }
