@@ -12,16 +12,22 @@ static const struct {
     void (*tell)(void);
 } stories[] = {
     {"demand-paging", story_demand_paging},
+    {"swap-in", story_swap_in},
     {"copy-on-write", story_copy_on_write},
     {"belady", story_belady},
 };
 
-void story_announce(const char *what)
+void story_await_enter(void)
 {
-    printf("\nPress Enter to %s.\n", what);
     char character = 0;
     while (character != '\n' && read(STDIN_FILENO, &character, 1) == 1)
         continue;
+}
+
+void story_announce(const char *what)
+{
+    printf(PROMPT, what);
+    story_await_enter();
 }
 
 int main(int argc, char **argv)
@@ -33,5 +39,5 @@ int main(int argc, char **argv)
             return 0;
         }
     }
-    errx(EXIT_USAGE, "usage: story demand-paging|copy-on-write|belady");
+    errx(EXIT_USAGE, "usage: story demand-paging|swap-in|copy-on-write|belady");
 }
