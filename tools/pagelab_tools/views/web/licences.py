@@ -9,6 +9,17 @@ from ... import VERSION
 from ...base.host import SOURCE_ROOT, run_tool
 
 COMMON_LICENCES = Path("/usr/share/common-licenses")
+NOTICES = Path(__file__).with_name("notices")  # of parts whose packages come without them
+
+# What is compiled into v86 and xterm.js: a name, where its source is, and its file in NOTICES.
+INNER_PARTS = [
+    ("Inside v86: Berkeley SoftFloat (BSD)", "lib/softfloat in v86's source", "softfloat"),
+    ("Inside v86: Zstandard (BSD)", "lib/zstd in v86's source", "zstandard"),
+    ("Inside v86: parts of QEMU's floppy controller (MIT)", "src/floppy.js in v86's source",
+     "floppy"),
+    ("Inside v86: Rust's standard library (MIT)", "https://github.com/rust-lang/rust", "rust"),
+    ("Inside xterm.js: parts of Visual Studio Code (MIT)", "src/vs in xterm.js's source", "vscode"),
+]
 
 
 @dataclass(frozen=True)
@@ -45,16 +56,15 @@ def gather(modules: Path) -> list[Part]:
              "Policies and files that the page's author added are theirs",
              text_of(SOURCE_ROOT / "LICENSE")),
         from_npm(modules, "v86", "https://github.com/copy/v86"),
-        Part("Inside v86: Berkeley SoftFloat (BSD, © The Regents of the University of California), "
-             "Zstandard (BSD, © Facebook, Inc.), and parts of QEMU's floppy controller (MIT)",
-             "lib/softfloat, lib/zstd and src/floppy.js in v86's source",
-             text_of(COMMON_LICENCES / "BSD")),
         from_npm(modules, "@xterm/xterm", "https://github.com/xtermjs/xterm.js"),
         from_npm(modules, "@xterm/addon-fit", "https://github.com/xtermjs/xterm.js"),
+        *(Part(name, source, (NOTICES / f"{file}.txt").read_text(encoding="utf-8"))
+          for name, source, file in INNER_PARTS),
         from_distribution("SeaBIOS (LGPL-3)", "https://www.seabios.org", "seabios"),
         from_distribution("GRUB (GPL-3 or later)", "https://www.gnu.org/software/grub",
                           "grub-pc-bin", "grub-common"),
-        from_distribution("The GNU C Library, linked into the programs (LGPL-2.1 or later)",
+        from_distribution("The GNU C Library, linked into the programs (LGPL-2.1 or later). You "
+                          "may change it and link the programs again, from their source",
                           "https://www.gnu.org/software/libc", "libc6-i386", "libc6-i386-cross",
                           "libc6"),
         Part("libgcc, linked into the kernel and the programs (GPL-3 with the GCC Runtime Library "
