@@ -1,14 +1,20 @@
 """Works the web page as a visitor would, for its tests, its benchmark and its screenshot."""
 
 import re
+import subprocess
 import time
 from pathlib import Path
 from typing import Any, Callable
 
 from pagelab_tools.base.errors import FAILED, PagelabError
+from pagelab_tools.base.host import SOURCE_ROOT
 from tests.support.browser import PATIENCE
 
-OUTPUT = "return import('web/main.js').then(({session}) => session.page.console.tail)"
+IN_SESSION = """return import("web/main.js").then(async (main) => {
+    const {session} = main, byId = (id) => document.getElementById(id);
+    const until = async (test) => { while (!test()) await new Promise((go) => setTimeout(go, 5)); };
+    %s
+})"""
 
 # The kernel's reading is as old as its last timer interrupt, and a busy host can make that long
 # ago. So this watches ten changes, and takes the one that was seen soonest.
@@ -22,6 +28,12 @@ BOTH_CLOCKS = """return import('web/main.js').then(async ({session: {stepper: {m
     }
     return readings.sort((a, b) => (a.host - a.guest) - (b.host - b.guest))[0];
 })"""
+
+
+def make_page(path: Path, *arguments: object,
+              pagelab: Path = SOURCE_ROOT / "tools/pagelab") -> Path:
+    subprocess.run([pagelab, "web", "-o", path, *map(str, arguments)], check=True)
+    return path
 
 
 class Visitor:
@@ -44,9 +56,22 @@ class Visitor:
     def type(self, text: str) -> None:
         self.find("#terminal textarea").send_keys(text)
 
+    def run(self, script: str, *arguments: object) -> Any:
+        """Runs JavaScript that may use `main`, `session`, `byId` and `await until(test)`."""
+        return self.driver.execute_script(IN_SESSION % script, *arguments)
+
+    def choose(self, name: str, value: str) -> None:
+        self.find(f"#{name} [value='{value}']").click()
+
+    def restart(self, frames: int) -> None:
+        self.find("#frame-limit").clear()
+        self.find("#frame-limit").send_keys(str(frames))
+        self.click("restart")
+        self.find("body[data-state=ready]")
+
     def output(self) -> str:
         """The last few thousand characters that the terminal got."""
-        return str(self.driver.execute_script(OUTPUT)).replace("\r", "")
+        return str(self.run("return session.page.console.tail")).replace("\r", "")
 
     def wait_for(self, pattern: str, read: Callable[[], str] | None = None) -> "re.Match[str]":
         """Waits for the pattern in the terminal, or in what `read` gives."""

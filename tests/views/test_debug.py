@@ -178,7 +178,9 @@ def test_vm_next_goes_through_a_copy_on_write_fault_and_a_refusal():
     copy = number(r"Frame (\d+) was free", stories[0])
     assert numbers == (3, 4, 5, 6) and "copied" in stories[1] and copy != shared
     assert re.search(rf"frame {shared}, read-only.* now .* frame {copy}, writable", stories[2])
-    assert told(seen["on"])[0][0] == 6 and "FAULT_FORBIDDEN" in seen["on"]
+    assert f"copied into frame {copy}." in stories[1]
+    step, refusal = told(seen["on"])[0]
+    assert step == 1 and re.match("No: .* write it. The kernel will send SIGSEGV", refusal)
     assert "drivers/*" in seen["skip"] and "drivers/*" not in seen["off"]
 
 

@@ -1,135 +1,155 @@
-"""`pagelab web`, and its page in headless Chromium with the network off."""
+"""`pagelab web`, and its page's controls, layout and totals, in a browser with the network off."""
 
+import random
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from pagelab_tools.base.host import SOURCE_ROOT
-from pagelab_tools.views import fault_story
-from pagelab_tools.views.web import document, npm, stories
+from pagelab_tools.machine import summary, tuned
+from pagelab_tools.machine.options import RunOptions
+from pagelab_tools.views.web import stories
 from tests.support import browser
-from tests.support.driver import Visitor
+from tests.support.driver import make_page
 
 HOSTILE = "<img src=x>"
+ENTER = "\ue007"  # WebDriver's code for the key
+PICTURES = {"frames": "frames", "space": "space", "walk": "walk", "load": "fault-rate"}
 
-# Lists the pages of Belady's string that the page is told of. It looks at the events as often as
-# a drawing ever could, and must still get each one once.
-NOTE_SWAP_INS = """return import("web/main.js").then(({session: {machine, faultView: {tap}}}) => {
-    const follow = tap.follow.bind(tap), runSlice = machine.cpu.main_loop;
-    window.narrated = [];
-    tap.follow = (event) => {
-        if (event.type === 0 && event.detail === 2 && event.address >> 16 === 0x1000)
-            narrated.push(String(event.address >> 12 & 15));
-        follow(event);
-    };
-    machine.cpu.main_loop = () => {
-        const idle = runSlice();
-        tap.kernel.refresh();
-        tap.take();
-        return idle;
-    };
-})"""
+# Whether an element lies whole in the window and in its card, with nothing over it or cut off.
+IN_VIEW = """const item = byId(arguments[0]), box = item.getBoundingClientRect();
+    const card = item.closest(".card").getBoundingClientRect();
+    const onTop = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+    return item.contains(onTop) && box.height >= arguments[1] &&
+           box.left >= card.left && box.right <= Math.min(card.right, innerWidth) &&
+           box.top >= 0 && box.bottom <= Math.min(card.bottom, innerHeight);"""
 
 
-def make_page(path, *arguments, pagelab=SOURCE_ROOT / "tools/pagelab"):
-    try:
-        npm.installed(Path(document.__file__).parent)
-    except npm.NotFetched as error:
-        pytest.skip(f"the page needs v86 and xterm.js, and {str(error).partition(';')[0]}")
-    subprocess.run([pagelab, "web", "-o", path, *map(str, arguments)], check=True)
-    return path
+def press_enter(visitor):
+    visitor.driver.switch_to.active_element.send_keys(ENTER)
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    if browser.missing_tools():
-        pytest.skip(browser.missing_tools())
-    with browser.started() as driver:
-        yield driver
+def state_becomes(visitor, text):
+    visitor.wait_for(text, lambda: visitor.text("state"))
 
 
-@pytest.fixture
-def visit(chromium):
-    """visit(PAGE, STORY) gives a Visitor. Console errors, refused requests too, fail the test."""
-    yield lambda page, story="": Visitor(chromium, page, story)
-    chromium.get("about:blank")
-    assert chromium.get_log("browser") == []
+def check_layout(visitor, size):
+    browser.resize(visitor.driver, browser.SIZES[size])
+    assert visitor.run("const {scrollWidth, scrollHeight} = document.documentElement;"
+                       "return [scrollWidth, scrollHeight]") == list(browser.SIZES[size])
+    for view, picture in PICTURES.items():
+        if size == "phone":
+            visitor.find(f"#tabs [data-shows={view}]").click()
+        assert visitor.run(IN_VIEW, "terminal", 80) and visitor.run(IN_VIEW, picture, 25), view
+    for name in ("swap-used", "fault-count", "totals", "go-on", "pause", "next", "fault-kind"):
+        assert visitor.run(IN_VIEW, name, 10), (size, name)
 
 
-@pytest.fixture(scope="module")
-def page(tmp_path_factory):
-    return make_page(tmp_path_factory.mktemp("web") / "page.html", "--policy", "clock", "--",
-                     SOURCE_ROOT / "tests/programs/own_frame.c")
+@pytest.mark.parametrize("driver", browser.PROGRAMS, indirect=True)
+def test_a_lecture_on_every_screen(visit, lecture):
+    visitor = visit(lecture)
+    visitor.wait_for("Enter: run one_fault", lambda: visitor.text("go-on"))
+    for size in browser.SIZES:
+        check_layout(visitor, size)
 
-
-def test_pagemap_the_demo_and_a_swap_in(visit, page):
-    visitor = visit(page)
-    address, frame = visitor.wait_for(r"(0x\w+) is in frame (\d+)\.").groups()
-    visitor.wait_for("own_frame", lambda: visitor.text("owners"))
-    visitor.find("#address").send_keys(address)
-    assert visitor.wait_for(r"→ frame (\d+),", lambda: visitor.text("walk"))[1] == frame
-
-    visitor.type("\n")
-    visitor.wait_for(r"\.\n\n\$ ")
-    visitor.type("demo; cat /proc/vmstat\n")
-    assert visitor.wait_for(r"(?s)All \d+ pages verified.*disk_pio_sectors (\d+).*\$ ")[1] == "0"
-    assert visitor.clock_speed(3) == pytest.approx(1, abs=0.1)
-    assert visitor.driver.execute_script(
-        "const {scrollWidth, scrollHeight} = document.documentElement;"
-        "return [scrollWidth, scrollHeight]") == list(browser.VIEWPORT)
-
-    visitor.find("#stories [value=swap-in]").click()
-    visitor.wait_for("Stopped in a fault", lambda: visitor.text("state"))
-    assert "the page is in swap slot" in visitor.text("walk")
-    assert re.fullmatch(r"[1-9]\d+ slots in use", visitor.text("swap-used"))
-    address, titles = visitor.find("#address").get_attribute("value"), [visitor.text("step-title")]
-    while visitor.text("next") == "Next step":
-        assert not re.search("[{}]|undefined|NaN", visitor.text("step-sentence"))
-        assert "(" in visitor.text("step-source mark")
-        titles.append(visitor.next_step())
-    assert list(dict.fromkeys(titles)) == list(dict.fromkeys(s.title for s in fault_story.STEPS))
-    frame = re.search(r"present 1.*→ frame (\d+)", visitor.text("walk"), re.DOTALL)[1]
-    assert f"frame {frame}: page {address[:-3]}000 of workload" in visitor.find(
-        "#frames").get_attribute("aria-label")
+    browser.resize(visitor.driver, browser.SIZES["phone"])
+    visitor.click("next")
+    state_becomes(visitor, "No such fault yet: press Enter")
+    press_enter(visitor)
+    visitor.wait_for(r"one_fault\[3\]", lambda: visitor.text("step-sentence"))
+    assert visitor.run(IN_VIEW, "step-source", 30) and visitor.run(IN_VIEW, "swap", 25)
+    press_enter(visitor)
+    visitor.wait_for("Step 1", lambda: visitor.text("step-title"))
     visitor.click("pause")
-    visitor.wait_for("verified")
+    visitor.wait_for("Press Enter to touch")
+    press_enter(visitor)
+    visitor.wait_for(r"after: frame \d+\n\$ $")
+    assert visitor.text("state") == "Running"
+
+    visitor.type("one_fault swap\n")
+    visitor.wait_for("Enter: touch", lambda: visitor.text("go-on"))
+    visitor.click("go-on")
+    visitor.wait_for(r"(?s)before: slot.*after: frame")
 
 
-def test_beladys_anomaly(visit, page):
-    visitor = visit(page, "belady")
-    visitor.wait_for("in 3 frames")
-    visitor.driver.execute_script(NOTE_SWAP_INS)
-    visitor.type("\n\n")
-    visitor.wait_for("Belady's anomaly")
-    assert re.findall(r"With (\d) frames, the kernel counted (\d+)", visitor.output()) == [
-        ("3", "9"), ("4", "10")]
-    narrated = visitor.driver.execute_script("return narrated")
-    assert "".join(narrated) == "123412534" "1234512345"
+def random_run(seed, policies):
+    """A story for the page to tell."""
+    pick = random.Random(seed)
+    pages = pick.randrange(16, 96)
+    command = pick.choice([
+        f"demo --pages {pages}", f"thrash --processes 2 --pages {pages // 2} --touches 100",
+        *(f"workload {pattern} --pages {pages} --rounds 1 --depth 1"
+          for pattern in ("random", "looping", "fork-tree"))])
+    settings = pick.choice([{}, tuned.SETTINGS, {"alloc": "equal"}, {"load_control": 1},
+                            {"modified_list": 8, "take_back": 1}, {"prefetch": "obl"}])
+    return {"id": f"seed-{seed}", "text": "", "command": f"{command} --seed {seed}; exit",
+            "policy": pick.choice(policies), "frames": pick.randrange(40, 160),
+            "settings": settings}
+
+
+def check_totals(visitor, story):
+    """At power-off the kernel prints the counters that a run's summary is made from."""
+    print(story)
+    visitor.run("main.bootOwnStory(arguments[0]); await until(() => "
+                "main.session.story === arguments[0] && main.session.machine.halted)", story)
+    counters = {name: int(value) for name, value in re.findall(r"(?m)^(\w+) (\d+)$",
+                                                               visitor.output())}
+    closing_lines = summary.describe(RunOptions(), counters)
+    rows = dict(re.findall(r"(?m)^  ([a-z ]+?) +([\d,]+)", closing_lines))
+    visitor.run("session.draw()")
+    assert visitor.text("fault-count").endswith(f", {rows['faults']} in all")
+    assert visitor.text("totals") == ", ".join(f"{name} {rows[name]}"
+                                               for name in ("evictions", "pages in", "pages out"))
+    assert counters["faults"] > 100
+
+
+def test_the_totals_are_the_summarys(visit, lecture):
+    check_totals(visit(lecture, "shell"), random_run(1, ["clock", "fifo"]))
 
 
 @pytest.mark.slow
-def test_slow_motion_the_end_and_a_restart(visit, page):
-    visitor = visit(page, "shell")
+def test_the_totals_are_the_summarys_in_random_runs(visit, tmp_path):
+    policies = ["clock", "fifo", "wsclock", "ws", "clock-pro"]
+    visitor = visit(make_page(tmp_path / "page.html", "--policy", ",".join(policies)))
+    for seed in range(2, 10):
+        check_totals(visitor, random_run(seed, policies))
+
+
+@pytest.mark.slow
+def test_the_clock_and_the_disk_are_at_full_speed(visit, lecture):
+    visitor = visit(lecture, "shell")
+    visitor.type("cat /proc/vmstat\n")
+    assert visitor.wait_for(r"disk_pio_sectors (\d+)\n")[1] == "0"
+    assert visitor.clock_speed(3) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.slow
+def test_slow_motion_the_end_and_a_restart(visit, lecture):
+    visitor = visit(lecture, "shell")
     visitor.click("slow")
     visitor.type("exit\n")
     visitor.wait_for(r"sh\[2\]: read at", lambda: visitor.text("narration"))
     visitor.click("slow")
     visitor.wait_for("has stopped", lambda: visitor.text("trouble"))
-    visitor.find("#frame-limit").send_keys("0")
+    visitor.find("#frame-limit").clear()
+    visitor.find("#frame-limit").send_keys("480")
     visitor.click("trouble-restart")
     visitor.wait_for("of 480 in use", lambda: visitor.text("frames-used"))
+    for story, frames in (("swap-in", 48), ("demo", 480)):
+        visitor.choose("stories", story)
+        visitor.wait_for(f"of {frames} in use", lambda: visitor.text("frames-used"))
 
 
-def test_an_old_browser_gets_a_message(chromium, page):
-    script = chromium.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument",
-                                      {"source": "delete window.DecompressionStream"})
+@pytest.mark.parametrize("driver", ["chromium"], indirect=True)
+def test_an_old_browser_gets_a_message(driver, lecture):
+    script = driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument",
+                                    {"source": "delete window.DecompressionStream"})
     try:
-        chromium.get(page.as_uri())
-        assert "This browser cannot run" in chromium.find_element("id", "about-story").text
+        driver.get(lecture.as_uri())
+        assert "This browser cannot run" in driver.find_element("id", "about-story").text
     finally:
-        chromium.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", script)
+        driver.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", script)
 
 
 @pytest.mark.slow
@@ -149,21 +169,20 @@ def test_a_lectures_page_keeps_names_as_text(visit, tmp_path):
     (tmp_path / "script").chmod(0o755)
     visitor = visit(make_page(tmp_path / "page.html", "--policy", tmp_path / "mine.c", "--frames",
                               24, "--add", f"{tmp_path}/script:/bin/{HOSTILE}", "--", HOSTILE))
+    visitor.click("go-on")
     visitor.wait_for(f"{HOSTILE} ran")
     visitor.wait_for(HOSTILE, lambda: visitor.text("owners"))
     assert "of 24" in visitor.text("frames-used")
     assert visitor.find("#policy").get_attribute("value") == "mine.c"
-    visitor.click("show-licences")
-    visitor.wait_for("v86(?s:.*)SeaBIOS(?s:.*)GRUB", lambda: visitor.text("licences"))
     assert visitor.driver.execute_script("return document.images.length") == 0
 
 
 @pytest.mark.slow
-def test_a_panic_is_shown(chromium, tmp_path):
-    chromium.get(make_page(tmp_path / "page.html", "--policy", "clock", "--set",
-                           "crash=assertion").as_uri())
-    chromium.find_element("css selector", "body[data-state=stopped]")
-    assert re.match("The kernel panicked: .*Restart", chromium.find_element("id", "trouble").text)
+def test_a_panic_is_shown(driver, npm_packages, tmp_path):
+    driver.get(make_page(tmp_path / "page.html", "--policy", "clock", "--set",
+                         "crash=assertion").as_uri())
+    driver.find_element("css selector", "body[data-state=stopped]")
+    assert re.match("The kernel panicked: .*Restart", driver.find_element("id", "trouble").text)
 
 
 @pytest.mark.parametrize("arguments, complaint", [

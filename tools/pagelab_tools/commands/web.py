@@ -1,7 +1,7 @@
 """Write one HTML file in which the real kernel boots, with live views of its memory.
 
 The file works offline, from disk or from any static host. Making it needs npm and gdb, and the
-network the first time. With a program, the page opens by running that.
+network the first time. With a program, the page opens ready to run that.
 """
 
 import argparse

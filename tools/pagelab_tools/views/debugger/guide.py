@@ -7,13 +7,11 @@ from typing import Iterator
 
 import gdb
 
-from ..fault_story import RETURNED, STEPS, Step
+from ..fault_story import FATES, FUNCTIONS, PAGE, RETURNED, STEPS, Step
 from . import faults, kernel, pages
 from .kernel import PAGE_SHIFT, PAGE_SIZE
 
 WIDTH = 96
-ON_ENTRY = {step.function: step for step in STEPS if not step.at_return}
-ON_RETURN = {step.function: step for step in STEPS if step.at_return}
 
 
 @dataclass
@@ -31,11 +29,13 @@ watched = Watched()
 class Stop(gdb.Breakpoint):
     """Stops for one task only, since others fault too while it sleeps."""
 
-    def __init__(self, where: str, task: int | None, step: Step | None,
-                 frame: int | None = None) -> None:
-        super().__init__(where, internal=True)
+    def __init__(self, function: str, task: int | None, call: gdb.Frame | None = None) -> None:
+        """On entry to the function, or at the return of this call of it."""
+        caller = call.older() if call else None
+        super().__init__(f"*{caller.pc()}" if caller else function, internal=True)
         self.silent = True
-        self.wanted_task, self.step, self.frame_number = task, step, frame
+        self.function, self.wanted_task, self.at_return = function, task, call is not None
+        self.arguments = arguments_of(call) if call else {}
         self.reached = False
 
     def stop(self) -> bool:
@@ -44,10 +44,47 @@ class Stop(gdb.Breakpoint):
         return self.reached
 
 
-def frame_argument(step: Step, call: gdb.Frame) -> int | None:
-    if step.frame_from in ("", RETURNED):
-        return None
-    return pages.frame_number(call.read_var(step.frame_from))
+def arguments_of(call: gdb.Frame) -> dict[str, gdb.Value]:
+    """Read at once, since the call's stack will soon be gone."""
+    block = gdb.block_for_pc(int(call.function().value().address))
+    values = {item.name: item.value(call) for item in block if item.is_argument}
+    for value in values.values():
+        value.fetch_lazy()
+    return values
+
+
+def frame_given(value: gdb.Value) -> int:
+    """`value` points at a frame, or at a frame's contents."""
+    if value.type.target().code == gdb.TYPE_CODE_VOID:
+        return (int(value) - kernel.KERNEL_BASE) >> PAGE_SHIFT
+    return pages.frame_number(value)
+
+
+def holds(fact: int, wanted: bool | str, fault: faults.Fault) -> bool:
+    if isinstance(wanted, bool):
+        return bool(fact) == wanted
+    return fact == (fault.address & -PAGE_SIZE if wanted == PAGE else kernel.constant(wanted))
+
+
+def step_at(stop: Stop, fault: faults.Fault) -> tuple[Step, int | None] | None:
+    """The first step whose conditions hold here, and its frame's number."""
+    given = stop.arguments if stop.at_return else arguments_of(gdb.newest_frame())
+    entry, rights = fault.entry, ["PRESENT", "USER", *(["WRITABLE"] if fault.write else [])]
+    facts = {name: int(value) for name, value in given.items()} | {
+        "result": kernel.evaluate("$al"), "trapped": fault.trap is not None, "write": fault.write,
+        "allowed": all(pages.has(entry, right) for right in rights)}
+    for step in STEPS:
+        if (step.function, step.at_return) != (stop.function, stop.at_return):
+            continue
+        frame = None
+        if step.frame_from:
+            frame = frame_given(kernel.at(kernel.evaluate("$eax"), "frame")
+                                if step.frame_from == RETURNED else given[step.frame_from])
+            facts |= {"state": int(pages.frame_numbered(frame)["state"]),
+                      "named": entry >> PAGE_SHIFT == frame and not pages.has(entry, "SWAPPED")}
+        if all(holds(facts[name], wanted, fault) for name, wanted in step.when.items()):
+            return step, frame
+    return None
 
 
 def in_handler() -> bool:
@@ -61,21 +98,18 @@ def stops_ahead() -> Iterator[list[Stop]]:
     try:
         if in_handler():
             task = int(kernel.variable("current_task"))
-            stops += [Stop(name, task, ON_ENTRY.get(name)) for name in {*ON_ENTRY, *ON_RETURN}
-                      if name != gdb.newest_frame().name()]
-            for call in faults.kernel_frames():
-                step, caller = ON_RETURN.get(call.name() or ""), call.older()
-                if step and caller:
-                    stops.append(Stop(f"*{caller.pc()}", task, step, frame_argument(step, call)))
+            stops += [Stop(name, task) for name in FUNCTIONS if name != gdb.newest_frame().name()]
+            stops += [Stop(str(call.name()), task, call) for call in faults.kernel_frames()
+                      if call.name() in FUNCTIONS]
         else:
-            stops.append(Stop(faults.HANDLER, None, ON_ENTRY[faults.HANDLER]))
+            stops.append(Stop(faults.HANDLER, None))
         yield stops
     finally:
         for stop in stops:
             stop.delete()
 
 
-def run_to_next_step() -> tuple[Step, int | None] | None:
+def run_to_next_step(fault: faults.Fault | None) -> tuple[Step, int | None] | None:
     """The step and its frame's number. None if the machine stopped for another reason."""
     while True:
         with stops_ahead() as stops:
@@ -83,11 +117,8 @@ def run_to_next_step() -> tuple[Step, int | None] | None:
             reached = next((stop for stop in stops if stop.reached), None)
             if reached is None:
                 return None
-            step, frame = reached.step, reached.frame_number
-        if step and step.frame_from == RETURNED:
-            return step, pages.frame_number(kernel.at(kernel.evaluate("$eax"), "frame"))
-        if step:
-            return step, frame if step.at_return else frame_argument(step, gdb.newest_frame())
+            if found := step_at(reached, fault or faults.required()):
+                return found
 
 
 def watch_entry(space: gdb.Value, address: int, label: str) -> None:
@@ -130,17 +161,12 @@ def print_place() -> None:
 
 
 def sentence(step: Step, fault: faults.Fault, frame: int | None) -> str:
-    text = step.sentence.format(
+    fate = FATES["no trap" if fault.trap is None else "not yet known"] if step.signal else ""
+    text = f"{step.sentence} {fate}".format(
         process=kernel.process_name(int(fault.space["pid"])), access=fault.access,
         address=f"{fault.address:#010x}", page=f"{fault.address & -PAGE_SIZE:#010x}",
-        slot=fault.entry >> PAGE_SHIFT, frame=frame)
+        slot=fault.entry >> PAGE_SHIFT, frame=frame, signal=step.signal)
     return text[0].upper() + text[1:]
-
-
-def refusal() -> str:
-    """At the return of a function that gives a fault_result: that, unless all is well."""
-    result = gdb.parse_and_eval("$eax").cast(kernel.structure("fault_result"))
-    return f"It failed, with {result}." if int(result) else ""
 
 
 def go_on() -> None:
@@ -148,7 +174,7 @@ def go_on() -> None:
     if fault:
         watch_fault(fault, afresh=False)
     with kernel.without_user_breakpoints():
-        reached = run_to_next_step()
+        reached = run_to_next_step(fault)
     if reached is None:
         if gdb.selected_inferior().pid:
             print("The machine stopped before the next step of a fault.")
@@ -158,8 +184,7 @@ def go_on() -> None:
     watch_fault(fault, afresh=step.number == 0)
     if step.frame_from == "victim" and not step.at_return and frame is not None:
         watch_victim(frame)
-    failure = refusal() if step.number >= 5 else ""
-    print(f"{step.title}\n" + textwrap.fill(failure or sentence(step, fault, frame), WIDTH,
+    print(f"{step.title}\n" + textwrap.fill(sentence(step, fault, frame), WIDTH,
                                             initial_indent="  ", subsequent_indent="  "))
     print_changes(fault)
     print_place()

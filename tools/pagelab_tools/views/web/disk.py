@@ -10,7 +10,7 @@ from ...base.errors import PagelabError
 from ...base.host import MIB
 from ...disk import image
 from ...disk.tree import BLOCK_SIZE, Tree
-from ...machine import build, contents
+from ...machine import build, contents, own_program
 from ...machine.options import RunOptions
 
 SWAP = 64 * MIB
@@ -38,6 +38,12 @@ def check_program(tree: Tree, name: str) -> None:
         raise PagelabError(f"{name}: no such program in the guest; --add FILE copies one in")
 
 
+def with_own_folder(environment: list[str]) -> list[str]:
+    """The lecture's program comes first on the PATH, so that its name runs it again."""
+    path = dict(text.partition("=")[::2] for text in environment).get("PATH", contents.DEFAULT_PATH)
+    return [*environment, f"PATH={own_program.GUEST_FOLDER}:{path}"]
+
+
 def used_blocks(descriptor: int) -> Iterator[tuple[int, bytes]]:
     for number in range(os.fstat(descriptor).st_size // BLOCK_SIZE):
         block = os.pread(descriptor, BLOCK_SIZE, number * BLOCK_SIZE)
@@ -47,7 +53,8 @@ def used_blocks(descriptor: int) -> Iterator[tuple[int, bytes]]:
 
 def make(options: RunOptions, kernels: Sequence[Path], put_more: Callable[[Tree], None]) -> Disk:
     guest = build.build_guest(options.chosen_policy())
-    tree = contents.gather(replace(options, command=["sh"]), {}, guest, {})
+    tree = contents.gather(replace(options, command=["sh"], env=with_own_folder(options.env)), {},
+                           guest, {})
     command = contents.put_own_program(tree, options, guest)
     for path in UNUSED:
         if not command or os.path.basename(path) != os.path.basename(command[0]):

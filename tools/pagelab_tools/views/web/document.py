@@ -113,8 +113,8 @@ def render(options: RunOptions, policies: list[str], more: Addition = Addition()
     stories.check_typable(options.command)
     kernels = build_kernels(policies)
     image = disk.make(options, [kernel.boot for kernel in kernels], more.put_files)
-    told = ([stories.of_command(image.command)] if image.command else []) + stories.STORIES
-    functions = [step.function for step in fault_story.STEPS]
+    told = stories.with_program(image.command) if image.command else stories.STORIES
+    functions = fault_story.FUNCTIONS
     sources = layout.sources_naming(functions)
     symbols = {kernel.policy: kernel.symbols for kernel in kernels} | more.symbols
     layouts = {name: layout.read(path, functions, sources) for name, path in symbols.items()}
@@ -124,6 +124,7 @@ def render(options: RunOptions, policies: list[str], more: Addition = Addition()
     return bundle.render(
         layout.PAGE,
         {**more.data, "machine": machine, "stories": list(map(asdict, told)),
+         "fates": fault_story.FATES,
          "steps": [asdict(step) | {"title": step.title} for step in fault_story.STEPS]},
         {**more.modules, "v86": emulator_module(),
          "xterm": npm_text("@xterm/xterm/lib/xterm.mjs"),

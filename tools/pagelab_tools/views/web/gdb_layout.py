@@ -48,15 +48,19 @@ def variable(name: str) -> Description:
     return {"address": int(value.address), "type": describe(value.type)}
 
 
+def find_symbol(name: str) -> Any:
+    return gdb.lookup_global_symbol(name) or gdb.lookup_static_symbol(name)
+
+
 def function(name: str) -> Description:
-    symbol = gdb.lookup_global_symbol(name) or gdb.lookup_static_symbol(name)
+    symbol = find_symbol(name)
     if symbol is None:
         raise gdb.GdbError(f"the kernel has no function {name}")
     address = int(symbol.value().address)
-    arguments = [(item.name, describe(item.type)) for item in gdb.block_for_pc(address)
-                 if item.is_argument]
-    return {"address": address, "arguments": arguments, "file": symbol.symtab.filename,
-            "line": symbol.line}
+    block = gdb.block_for_pc(address)
+    arguments = [(item.name, describe(item.type)) for item in block if item.is_argument]
+    return {"address": address, "end": block.end, "arguments": arguments,
+            "file": symbol.symtab.filename, "line": symbol.line}
 
 
 def line_table(file: str) -> Description:
@@ -76,9 +80,11 @@ def main() -> None:
     wanted = json.loads(os.environ["PAGELAB_WANTED"])
     for name in wanted["structs"]:
         describe(gdb.lookup_type(f"struct {name}"))
-    variables = [*wanted["variables"], *filter(gdb.lookup_global_symbol, wanted["optional"])]
+    variables = [*wanted["variables"], *filter(find_symbol, wanted["optional"])]
+    variables += [f"{name}_{edge}" for name in wanted["sections"] for edge in ("start", "end")]
+    functions = [*wanted["functions"], *filter(find_symbol, wanted["optional functions"])]
     print(json.dumps({"variables": {name: variable(name) for name in variables},
-                      "functions": {name: function(name) for name in wanted["functions"]},
+                      "functions": {name: function(name) for name in functions},
                       "enums": {name: enumeration(name) for name in wanted["enums"]},
                       "lines": list(map(line_table, wanted["files"])), "structs": structs}))
 

@@ -13,11 +13,13 @@ from typing import Any, Iterable
 
 from ...base.errors import FAILED, PagelabError
 from ...base.host import SOURCE_ROOT
+from .. import fault_story
 from ..debugger.session import find_gdb
 
 PAGE = Path(__file__).with_name("page")
-CALLS = {"variables": "variable", "structs": "(?:struct|list)", "enums": "(?:enumOf|constant)",
-         "functions": "function", "optional": "variableIfAny"}
+CALLS = {"variables": "variable", "sections": "section", "structs": "(?:struct|list)",
+         "enums": "(?:enumOf|constant)", "functions": "function",
+         "optional": "variableIfAny", "optional functions": "functionIfAny"}
 
 
 def names_in_scripts() -> dict[str, list[str]]:
@@ -39,6 +41,7 @@ def read(symbols: Path, functions: Iterable[str], files: Iterable[str]) -> dict[
     """Also finds these functions, and the lines of these files."""
     wanted = names_in_scripts() | {"files": list(files)}
     wanted["functions"] += functions
+    wanted["enums"] += fault_story.CONSTANTS
     done = subprocess.run(
         [find_gdb(), "--batch", "--nx", "-iex", "set auto-load off",
          "-x", str(Path(__file__).with_name("gdb_layout.py")), str(symbols)],

@@ -1,7 +1,7 @@
 // The kernel's events. With no host to send them to, kernel/sched/event.c drops each batch, so the
 // page reads the batch in memory just before that, and whenever it draws.
 import { Type, withNamePiece } from "pictures/records.js";
-import { tell } from "pictures/words.js";
+import { hex, tell } from "pictures/words.js";
 
 const KEPT = 16;
 
@@ -19,8 +19,8 @@ export class EventTap {
     this.suspended = new Set();
     /** @type {number | undefined} frames: under the policy's hand, and of the last fault */
     this.hand = this.lastFaulted = undefined;
-    kernel.machine.breakAt(kernel.function("event_flush").address, () => {
-      kernel.refresh();
+    this.memory = memory;
+    kernel.onEntry(kernel.function("event_flush").name, () => {
       this.take();
       this.taken = 0;
       this.flushedIn = kernel.machine.slices;
@@ -45,7 +45,8 @@ export class EventTap {
     } else if (type === Type.NAME) {
       this.names.set(pid, withNamePiece(name, event));
     } else {
-      if (this.latest.push({ ...event, name }) > KEPT) this.latest.shift();
+      if (this.latest.push({ ...event, name, label: this.memory.replayedPage(event) }) > KEPT)
+        this.latest.shift();
       if (type === Type.FAULT) this.lastFaulted = frame;
       if (type === Type.SUSPEND) this.suspended.add(pid);
       if (type === Type.RESUME) this.suspended.delete(pid);
@@ -57,7 +58,9 @@ export class EventTap {
   sentences(count = KEPT) {
     return this.latest.slice(Math.max(this.latest.length - count, 0)).map((event) => {
       const name = new TextDecoder().decode(Uint8Array.from(event.name));
-      return `${event.pid ? `${name}[${event.pid}]` : "kernel"}: ${tell(event)}`;
+      const sentence = event.label === undefined ? tell(event)
+        : tell(event).replace(new RegExp(`(page )?${hex(event.address)}`), `page ${event.label}`);
+      return `${event.pid ? `${name}[${event.pid}]` : "kernel"}: ${sentence}`;
     });
   }
 }

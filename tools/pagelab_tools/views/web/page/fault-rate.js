@@ -1,9 +1,12 @@
-// The fault rate, over the kernel's own time.
+// The fault rate, over the kernel's own time, and the totals since boot.
 import { drawLine, drawText, element, freshPen } from "pictures/drawing.js";
 import { drawLinePlot } from "pictures/line-plot.js";
 import { Colour, formatCount } from "pictures/words.js";
 
 const SPAN_MS = 20000, SAMPLE_MS = 250;
+// As in the summary at the end of a run.
+const TOTALS = { "evictions": ["evictions"], "pages in": ["swap_in", "file_in"],
+                 "pages out": ["swap_out", "file_out"] };
 
 export class FaultRate {
   constructor() {
@@ -13,7 +16,8 @@ export class FaultRate {
   }
 
   /** @param {import("web/memory.js").Memory} memory */
-  draw({ faults, uptime: now }) {
+  draw(memory) {
+    const faults = memory.counter("faults"), now = memory.uptime;
     const canvas = element("fault-rate"), pen = freshPen(canvas);
     this.sampledAt ??= now;
     this.faults ??= faults;
@@ -31,5 +35,8 @@ export class FaultRate {
     drawText(pen, "now", box.right, box.bottom + 9, { align: "right" });
     element("fault-count").textContent =
       `${formatCount(Math.round(this.points.at(-1)?.[1] ?? 0))}/s, ${formatCount(faults)} in all`;
+    element("totals").textContent = Object.entries(TOTALS).map(([name, counters]) =>
+      `${name} ${formatCount(counters.reduce((sum, each) => sum + memory.counter(each), 0))}`)
+      .join(", ");
   }
 }

@@ -1,11 +1,11 @@
 // The panel under the terminal: the latest events as --explain tells them, or the step of a fault.
 import { append, element } from "pictures/drawing.js";
-import { fill, hex } from "pictures/words.js";
+import { hex } from "pictures/words.js";
+import { showSource } from "web/step-source.js";
 
 const STATES = { running: "Running", slow: "Slow motion: it rests after each fault",
                  paused: "Paused", seeking: "Running until such a fault",
                  stepping: "Stopped in a fault" };
-const LINES_BEFORE = 2;
 
 export class FaultView {
   /**
@@ -26,44 +26,37 @@ export class FaultView {
     for (const sentence of this.tap.sentences()) append(element("narration"), "li", sentence);
   }
 
-  /** @param {import("web/stepper.js").Stepper} stepper */
-  showMode({ mode, isInFault, stop, kernel, machine }) {
+  /**
+   * @param {import("web/stepper.js").Stepper} stepper
+   * @param {string} need what the machine is waiting for the visitor to do, if anything
+   */
+  showMode({ mode, isInFault, stop, kernel, machine }, need) {
     const isUnderWay = mode === "stepping" && !machine.paused;
-    element("state").textContent = isUnderWay ? "Running to the next step" : STATES[mode];
+    const state = isUnderWay ? "Running to the next step"
+                : mode === "seeking" && need ? `No such fault yet: ${need}` : STATES[mode];
+    if (element("state").textContent !== state) element("state").textContent = state;
     element("pause").textContent = mode === "paused" || mode === "stepping" ? "Run" : "Pause";
     element("slow").setAttribute("aria-pressed", mode === "slow");
     element("next").textContent = isInFault ? "Next step" : "Next fault";
     element("step").hidden = stop === null;
     element("narration").hidden = stop !== null;
-    if (stop && !isUnderWay) {
-      const call = stop.step.at_return && kernel.lineAt(machine.instructionPointer - 1);
-      this.showStep(stop);
-      this.showSource(call || kernel.function(stop.step.function),
-                      call ? "this call has just returned" : "this function is about to run");
-    }
+    document.body.classList.toggle("stepping", stop !== null);
+    if (!stop || stop === this.shown) return;
+    this.shown = stop;
+    this.showStep(stop);
+    showSource(stop, kernel, this.sources);
   }
 
-  showStep({ step, fields, entry, earlierEntry }) {
+  showStep({ step, sentence, entry, earlierEntry }) {
     element("step-title").textContent = step.title;
-    element("step-sentence").textContent = fill(step.sentence, fields);
+    element("step-sentence").textContent = sentence;
     element("step-changes").replaceChildren();
     const fresh = earlierEntry === undefined ? 0 : this.tap.count - this.toldAtStep;
-    for (const sentence of this.tap.sentences(fresh))
-      append(element("step-changes"), "li", `${sentence}.`);
+    for (const told of this.tap.sentences(fresh)) append(element("step-changes"), "li", `${told}.`);
     if (earlierEntry !== undefined && earlierEntry !== entry) {
       append(element("step-changes"), "li",
              `The page's entry went from ${hex(earlierEntry)} to ${hex(entry)}.`);
     }
     this.toldAtStep = this.tap.count;
-  }
-
-  // The whole file, scrolled to the marked line.
-  showSource({ file, line }, remark) {
-    const lines = (this.sources[file] ?? "").split("\n"), box = element("step-source");
-    element("step-file").textContent = `${file}:${line}: ${remark}`;
-    box.replaceChildren(lines.slice(0, line - 1).map((text) => `${text}\n`).join(""));
-    const mark = append(box, "mark", lines[line - 1] ?? "This tree lacks the source.");
-    box.append(lines.slice(line).join("\n"));
-    box.scrollTo(0, mark.offsetTop - LINES_BEFORE * mark.offsetHeight);
   }
 }

@@ -4,7 +4,7 @@ import { addLegendEntry, element } from "pictures/drawing.js";
 import { FramePicture, HAND, NOWHERE } from "pictures/frame-picture.js";
 import { PAGE_SHIFT } from "pictures/records.js";
 import { Colour, formatCount } from "pictures/words.js";
-import { NOBODY, SHARED, describeOwners, ownerFor, ownerOf } from "web/owners.js";
+import { CACHE, NOBODY, SHARED, describeOwners, ownerFor, ownerOf } from "web/owners.js";
 
 export class FramesView {
   /** @param {(owner: {pid: number, address: number}) => void} onPick */
@@ -12,6 +12,8 @@ export class FramesView {
     this.picture = new FramePicture(element("frames"));
     /** @type {(import("web/memory.js").Frame | undefined)[]} */
     this.places = [];
+    /** @type {number[]} the frame that each place has, or had last */
+    this.numbers = [];
     this.legendText = "";
     addLegendEntry(element("hand"), HAND, "hand");
     element("frames").addEventListener("click", ({ offsetX, offsetY }) => {
@@ -28,19 +30,19 @@ export class FramesView {
   draw({ limit, frames }, names, { hand, chosen, suspended }) {
     this.assignPlaces(frames, Math.max(limit, frames.length));
     const places = this.places;
-    const placeOf = (number) =>
-      number === undefined ? NOWHERE : places.findIndex((frame) => frame?.number === number);
+    const placeOf = (number) => number === undefined ? NOWHERE : this.numbers.indexOf(number);
+    const used = placeOf(chosen);
     this.picture.draw({
       count: places.length,
-      cellAt: (place) => cellFor(places[place]),
-      describe: (place) => describeOwners(places[place].owners, names),
+      cellAt: (place) => cellFor(places[place], place === used ? chosen : undefined),
+      describe: (place) => describeOwners(places[place], names),
       hasHand: hand !== undefined, hand: placeOf(hand),
-      used: placeOf(chosen), usedColour: Colour.BLUE,
+      used, usedColour: Colour.BLUE,
     });
     element("frames-used").textContent =
       `${formatCount(frames.length)} of ${formatCount(limit)} in use`;
     element("hand").style.visibility = hand === undefined ? "hidden" : "";
-    this.showLegend(names, suspended);
+    this.showLegend(names, suspended, new Set(frames.map(ownerOf)));
   }
 
   assignPlaces(frames, count) {
@@ -53,13 +55,17 @@ export class FramesView {
     });
     const newcomers = waiting.values();
     this.places = this.places.map((frame) => frame ?? newcomers.next().value);
+    const inUse = new Set(frames.map(({ number }) => number));
+    this.numbers = this.places.map((frame, place) =>
+      frame?.number ?? (inUse.has(this.numbers[place]) ? undefined : this.numbers[place]));
   }
 
-  showLegend(names, suspended) {
+  showLegend(names, suspended, owners) {
     const entries = [
       ...Array.from(names, ([pid, name]) =>
         [ownerFor(pid), suspended.has(pid) ? `${name} suspended` : name]),
-      ...[SHARED, NOBODY].map((owner) => [owner, `${owner.tag} ${owner.name}`])];
+      ...[SHARED, CACHE, NOBODY].filter((owner) => owners.has(owner))
+        .map((owner) => [owner, `${owner.tag} ${owner.name}`])];
     const text = entries.map(([, name]) => name).join();
     if (text === this.legendText) return;
     this.legendText = text;
@@ -68,11 +74,14 @@ export class FramesView {
   }
 }
 
-/** @returns {import("pictures/frame-picture.js").Cell} */
-function cellFor(frame) {
-  if (!frame) return {};
-  const { number, bits, owners } = frame, { tag, colour } = ownerOf(owners);
-  const page = owners.length ? (owners[0].address >>> PAGE_SHIFT).toString(16).padStart(5, "0")
-                             : "-";
+/**
+ * A free place shows a number only while a step is about the frame that has just left it.
+ * @returns {import("pictures/frame-picture.js").Cell}
+ */
+function cellFor(frame, numberIfFree) {
+  if (!frame) return { frame: numberIfFree };
+  const { number, bits, owners, label } = frame, { tag, colour } = ownerOf(frame);
+  const page = owners.length === 0 ? "-"
+    : label?.toString() ?? (owners[0].address >>> PAGE_SHIFT).toString(16).padStart(5, "0");
   return { frame: number, page, bits, colour, owner: tag };
 }

@@ -8,6 +8,7 @@ import { PAGE_SIZE } from "pictures/records.js";
 import { BadAddress, translate } from "web/page-tables.js";
 
 /** @typedef {{size: number, signed?: boolean, to?: Type, of?: Type, struct?: string}} Type */
+/** @typedef {{name: string, given: object, caller: number}} Call `caller` is where it returns to */
 
 const LONGEST_LIST = 100000;
 
@@ -40,9 +41,39 @@ export class Kernel {
     return name in this.layout.variables ? this.variable(name) : null;
   }
 
-  /** @returns {{address: number, file: string, line: number}} */
+  /** The array that the linker gathers between NAME_start and NAME_end. */
+  section(name) {
+    const { [`${name}_start`]: { address, type }, [`${name}_end`]: end } = this.layout.variables;
+    return this.read(address, { of: type.of, size: end.address - address });
+  }
+
+  /** @returns {{name: string, address: number, end: number, file: string, line: number}} */
   function(name) {
-    return this.layout.functions[name];
+    return { name, ...this.layout.functions[name] };
+  }
+
+  functionIfAny(name) {
+    return name in this.layout.functions ? this.function(name) : null;
+  }
+
+  /**
+   * Calls `action` whenever a function is entered.
+   * @type {(name: string, action: (call: Call) => void) => () => void} gives what undoes that
+   */
+  onEntry(name, action) {
+    return this.machine.breakAt(this.function(name).address, () => {
+      this.refresh();
+      action({ name, given: this.argumentsOf(name),
+               caller: this.integer(this.machine.stackPointer, 4) });
+    });
+  }
+
+  /** From such an action: calls this one when the function returns. Gives what undoes that. */
+  onReturn(action) {
+    return this.machine.breakOnReturn(() => {
+      this.refresh();
+      action();
+    });
   }
 
   /** @returns {{file: string, line: number} | undefined} if the code is in a file that is shown */

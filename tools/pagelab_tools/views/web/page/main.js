@@ -45,19 +45,26 @@ export function boot() {
   booting = booting.catch(showFailure).then(async () => {
     await session?.end();
     session = new Session(page, choice);
-    page.console.focus();
+    if (!matchMedia("(pointer: coarse)").matches) page.console.focus(); // or a keyboard pops up
   });
 }
 
-// A story's own policy and frames last only until the next story. The visitor's policy stays.
+// A story's own policy and frames last only until the next story, while the visitor's stay. Two
+// stories that are compared run alike.
 function openStory() {
-  const story = chosenStory(), policy = element("policy");
-  policy.value = story.policy ?? policy.dataset.preferred;
-  element("frame-limit").value = story.frames ?? config.frames;
-  element("frame-limit").parentElement.hidden = story.sets_own_frames;
+  const story = chosenStory(), policy = element("policy"), frames = element("frame-limit");
+  const isPaired = story.comparison && story.comparison === session?.story?.comparison &&
+                   story !== session.story;
+  policy.value = isPaired ? session.policy : story.policy ?? policy.dataset.preferred;
+  frames.value = isPaired ? session.frames : story.frames ?? frames.dataset.preferred;
+  document.body.classList.toggle("comparing", Boolean(story.comparison));
+  showView(story.comparison ? "comparison" : "frames");
+  frames.parentElement.hidden = story.sets_own_frames;
   element("about-story").textContent = story.text;
-  for (const button of element("stories").querySelectorAll("button"))
+  for (const button of element("stories").querySelectorAll("button")) {
     button.setAttribute("aria-pressed", button.value === story.id);
+    if (button.value === story.id) button.scrollIntoView({ block: "nearest", inline: "center" });
+  }
   boot();
 }
 
@@ -98,18 +105,44 @@ function connectStories() {
     });
   }
   addEventListener("hashchange", openStory);
-  // A story goes on at Enter, even when a click on a picture has taken the focus from the terminal.
-  addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && ["BODY", "CANVAS"].includes(target.tagName)) session?.machine.type("\n");
+}
+
+// A story goes on at Enter, wherever a click has left the focus. A button that was reached with Tab
+// keeps its Enter, as do those that step or wake a stopped machine.
+function connectEnter() {
+  let clicked;
+  addEventListener("pointerdown", ({ target }) => { clicked = target.closest("button, select"); });
+  addEventListener("keydown", (press) => {
+    const { key, target } = press;
+    if (key === "Tab") clicked = undefined;
+    if (key !== "Enter" || !session?.stepper || target.closest("dialog")) return;
+    const isStopped = ["paused", "stepping"].includes(session.stepper.mode);
+    const isLeftOver = target === clicked || (target === element("next") && session.nextAct);
+    if (!["BODY", "CANVAS"].includes(target.tagName) && (isStopped || !isLeftOver)) return;
+    press.preventDefault();
+    session.pressEnter();
   });
+  element("go-on").addEventListener("click", () => session.pressEnter());
+}
+
+// Where cards share a place, the tabs choose among them. web.css says which do, at which size.
+function showView(name) {
+  document.body.dataset.view = name;
+  for (const tab of document.querySelectorAll("[data-shows]"))
+    tab.setAttribute("aria-pressed", tab.dataset.shows === name);
 }
 
 function connectMachine() {
   const form = element("machine"), policy = element("policy");
   for (const [name] of config.kernels) append(policy, "option", name).value = name;
-  policy.dataset.preferred = policy.value;
-  policy.addEventListener("change", () => { policy.dataset.preferred = policy.value; });
-  Object.assign(element("frame-limit"), { min: config.minFrames, max: config.maxFrames });
+  Object.assign(element("frame-limit"),
+                { min: config.minFrames, max: config.maxFrames, value: config.frames });
+  for (const field of [policy, element("frame-limit")]) {
+    field.dataset.preferred = field.value;
+    field.addEventListener("change", () => {
+      if (field.validity.valid) field.dataset.preferred = field.value;
+    });
+  }
   form.addEventListener("input", () => { element("restart").textContent = "Apply"; });
   form.addEventListener("submit", (submission) => {
     submission.preventDefault();
@@ -129,6 +162,9 @@ function connectStepping() {
   };
   for (const [id, action] of Object.entries(actions))
     element(id).addEventListener("click", () => action(session.stepper));
+  element("fault-kind").addEventListener("change", ({ target }) => {
+    if (session?.stepper?.mode === "seeking") session.stepper.seek(target.value);
+  });
 }
 
 // On a slow computer, drawing must leave most of the time to the machine.
@@ -148,9 +184,12 @@ function showFailure(error) {
 
 addEventListener("unhandledrejection", ({ reason }) => showFailure(reason));
 element("show-licences").addEventListener("click", showLicences);
+for (const tab of document.querySelectorAll("[data-shows]"))
+  tab.addEventListener("click", () => showView(tab.dataset.shows));
 unpackPage().then((unpackedPage) => {
   page = unpackedPage;
   connectStories();
+  connectEnter();
   connectMachine();
   connectStepping();
   openStory();

@@ -3,7 +3,8 @@
 import { PAGE_SHIFT, PAGE_SIZE } from "pictures/records.js";
 
 export const ENTRIES = 1024, ENTRY_SIZE = 4;
-export const PRESENT = 1, WRITABLE = 2, USER = 4, ACCESSED = 0x20, DIRTY_BIT = 0x40, LARGE = 0x80;
+export const PRESENT = 1, WRITABLE = 2, USER = 4, ACCESSED = 0x20, DIRTY_BIT = 0x40;
+export const LARGE = 0x80, GLOBAL = 0x100; // only while the entry is present
 const DIRECTORY_SHIFT = 22;
 
 /** A pointer that leads nowhere, as may happen while the kernel is changing a list. */
@@ -11,6 +12,9 @@ export class BadAddress extends Error {}
 
 /** @param {number} entry */
 export const addressIn = (entry) => (entry & -PAGE_SIZE) >>> 0;
+
+/** Whether a table's entry lets a program make this access. */
+export const permits = (entry, write) => (~entry & (PRESENT | USER | (write ? WRITABLE : 0))) === 0;
 
 /** @typedef {{index: number, at: number, entry: number}} Level `at` is a physical address */
 
@@ -31,11 +35,16 @@ export function walk(memory, cr3, address) {
   return { directory, table: level(directory.entry, (address >>> PAGE_SHIFT) % ENTRIES) };
 }
 
+/** @returns {number | undefined} at the end of a walk, if the page is present */
+export function physicalAddress({ directory, table }, address) {
+  const { entry } = table ?? directory, size = table ? PAGE_SIZE : PAGE_SIZE * ENTRIES;
+  return entry & PRESENT ? addressIn(entry) + address % size : undefined;
+}
+
 /** @type {(memory: DataView, cr3: number, address: number) => number} */
 export function translate(memory, cr3, address) {
-  const { directory, table } = walk(memory, cr3, address), { entry } = table ?? directory;
-  const physical = addressIn(entry) + address % (table ? PAGE_SIZE : PAGE_SIZE * ENTRIES);
-  if (!(entry & PRESENT) || physical >= memory.byteLength) throw new BadAddress();
+  const physical = physicalAddress(walk(memory, cr3, address), address);
+  if (physical === undefined || physical >= memory.byteLength) throw new BadAddress();
   return physical;
 }
 

@@ -3,14 +3,17 @@ import config from "data/machine.js";
 import { element } from "pictures/drawing.js";
 import { Use } from "pictures/records.js";
 import { AREA_NAMES } from "pictures/words.js";
+import { BeladyView } from "web/belady-view.js";
 import { EventTap } from "web/event-tap.js";
 import { FaultView } from "web/fault-view.js";
 import { Kernel } from "web/kernel.js";
 import { Machine } from "web/machine.js";
 import { Memory } from "web/memory.js";
 import { Stepper } from "web/stepper.js";
+import { ThrashingView } from "web/thrashing-view.js";
 
-const PROMPT = "\n$ ";
+const PROMPT = "\n$ ", STORY_PROMPT = /Press Enter to (.*)\.\r?\n$/, SHELL = "sh";
+const COMPARISONS = { belady: BeladyView, thrashing: ThrashingView };
 
 /**
  * @typedef {object} Story as in web/stories.py
@@ -31,7 +34,7 @@ export class Session {
    * @param {{policy: string, frames: number, story?: Story}} choice
    */
   constructor(page, { policy, frames, story }) {
-    Object.assign(this, { page, policy, story });
+    Object.assign(this, { page, policy, frames, story });
     /** @type {Stepper | null} from the first prompt on */
     this.stepper = null;
     const words = Object.entries({ ...config.settings, ...story?.settings, frames })
@@ -40,6 +43,7 @@ export class Session {
     page.console.clear();
     page.views.watch(null, null);
     showTrouble("");
+    element("comparison").replaceChildren();
     this.setState("Booting", false);
     this.machine = new Machine(page.parts, `multiboot2 ${kernel} ${words}\nboot\n`, {
       onOutput: (byte) => this.takeOutput(byte),
@@ -50,7 +54,7 @@ export class Session {
   setState(text, canStep) {
     element("state").textContent = text;
     document.body.dataset.state = text.toLowerCase();
-    for (const id of ["pause", "slow", "next"]) element(id).disabled = !canStep;
+    for (const id of ["pause", "slow", "next", "go-on"]) element(id).disabled = !canStep;
   }
 
   // This is called in the middle of an instruction, so the rest waits until the processor rests.
@@ -63,22 +67,46 @@ export class Session {
 
   begin() {
     const { page, story } = this;
-    const memory = new Memory(new Kernel(this.machine, page.layouts[this.policy]));
+    const memory = this.memory = new Memory(new Kernel(this.machine, page.layouts[this.policy]));
     const tap = new EventTap(memory);
     this.faultView = new FaultView(tap, page.sources);
+    // A story is about its program, and not about the shell that starts it.
+    const isWatched = ({ command }) =>
+      command !== SHELL || !story || story.command.split(" ")[0] === SHELL;
     this.stepper = new Stepper(memory, (stop) => {
-      if (stop) page.views.choose(stop.pid, stop.address, stop.fields.frame);
-      else page.views.frame = undefined;
-      this.faultView.showMode(this.stepper);
-    });
+      if (stop) page.views.choose(stop.pid, stop.address, stop.frame);
+      else if (!this.stepper.stop) page.views.frame = undefined;
+      this.showMode();
+    }, isWatched);
+    if (story?.comparison) this.comparison = new COMPARISONS[story.comparison](this);
     page.views.watch(memory, tap);
     this.setState("Ready", true);
     this.stepper.enter("running");
-    if (story) this.machine.type(`${story.command}\n`);
+    if (story) this.machine.type(story.waits ? story.command : `${story.command}\n`);
     if (!story?.stop_at) return;
     element("fault-kind").value = story.stop_at;
     element("next").focus();
     this.stepper.seek(story.stop_at, AREA_NAMES[Use.ANONYMOUS]);
+  }
+
+  /** What Enter would do now, if the story has said. */
+  get nextAct() {
+    const { story, page: { console: { tail } } } = this;
+    if (story?.waits && tail.endsWith(PROMPT + story.command)) return `run ${story.title}`;
+    return STORY_PROMPT.exec(tail.slice(-100))?.[1];
+  }
+
+  pressEnter() {
+    if (this.stepper?.mode === "paused") this.stepper.enter("running");
+    this.machine.type("\n");
+  }
+
+  showMode() {
+    const { nextAct } = this, isAtPrompt = this.page.console.tail.endsWith(PROMPT);
+    element("go-on").textContent = nextAct ? `Enter: ${nextAct}` : "Enter";
+    element("go-on").classList.toggle("awaited", nextAct !== undefined);
+    this.faultView.showMode(this.stepper,
+                            nextAct ? "press Enter" : isAtPrompt ? "type a command" : "");
   }
 
   draw() {
@@ -86,7 +114,9 @@ export class Session {
     if (scene === this.drawnScene) return;
     this.drawnScene = scene;
     this.page.views.draw();
+    this.comparison?.draw();
     this.faultView?.narrate();
+    if (this.stepper && !this.machine.halted) this.showMode();
   }
 
   explainHalt(error) {

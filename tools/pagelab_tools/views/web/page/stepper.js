@@ -1,41 +1,35 @@
-// Pause, slow motion, and going through one fault in the textbook's steps. The steps and their
-// sentences are those of gdb's `vm next`, from fault_story.py.
-import steps from "data/steps.js";
-import { PAGE_SIZE } from "pictures/records.js";
-import { hex } from "pictures/words.js";
+// Pause, slow motion, and running to a fault to go through it.
+import { FaultSteps, HANDLER } from "web/fault-steps.js";
 
 const SLOW_MOTION_MS = 600;
-const RETURNED = "return";
-
-/** Which faults to stop at, by the page's state when the fault begins. */
-export const FAULT_CHOICES = {
-  any: { name: "of any kind", accepts: () => true },
-  swap: { name: "swap-in", accepts: (state) => state === "swapped" },
-  cow: { name: "on a shared page", accepts: (state) => state === "shared" },
-  first: { name: "zero-fill or file", accepts: (state) => state === "untouched" },
-};
 
 /**
- * @typedef {object} Stop
- * @property {object} step of fault_story.py
- * @property {Record<string, string | number>} fields for its sentence
- * @property {number} pid
- * @property {number} address
- * @property {number} entry of the page table, for that address
- * @property {number} [earlierEntry] at the step before, if there was one
+ * Which faults to stop at. `accepts` sees the page as the fault begins. Whether an access is
+ * illegal is for the kernel to say, so that choice waits for the handler's answer.
  */
+export const FAULT_CHOICES = {
+  any: { name: "of any kind", accepts: () => true },
+  swap: { name: "on swap", accepts: ({ state }) => state === "swapped" },
+  cow: { name: "copy-on-write",
+         accepts: ({ state }, area, write) => ["resident", "shared"].includes(state) && write &&
+                                              area?.isWritable && !area.isShared },
+  first: { name: "on an empty entry", accepts: ({ state }) => state === "untouched" },
+  illegal: { name: "illegal", accepts: () => true, ifRefused: true },
+};
 
 export class Stepper {
   /**
    * @param {import("web/memory.js").Memory} memory
-   * @param {(stop: Stop | null) => void} onChange with the step that was reached, if any
+   * @param {(stop: import("web/fault-steps.js").Stop | null) => void} onChange with the step that
+   *     was reached, if any
+   * @param {(process: import("web/memory.js").Process) => boolean} isWatched
    */
-  constructor(memory, onChange) {
+  constructor(memory, onChange, isWatched) {
     const { kernel } = memory;
-    Object.assign(this, { memory, onChange, kernel, machine: kernel.machine });
+    Object.assign(this, { memory, onChange, isWatched, kernel, machine: kernel.machine });
     /** @type {"running" | "slow" | "paused" | "seeking" | "stepping"} */
     this.mode = "running";
-    /** @type {Stop | null} */
+    /** @type {import("web/fault-steps.js").Stop | null} */
     this.stop = null;
     this.undo = [];
   }
@@ -50,27 +44,28 @@ export class Stepper {
     this.onChange(null);
   }
 
-  // Calls `action` with the arguments whenever that function is entered.
+  /** As the kernel's methods, until the mode changes. */
   onEntry(name, action) {
-    this.undo.push(this.machine.breakAt(this.kernel.function(name).address, () => {
-      this.kernel.refresh();
-      action(this.kernel.argumentsOf(name));
-    }));
+    this.undo.push(this.kernel.onEntry(name, action));
   }
 
-  // Calls `action` when the function that has just been entered returns.
   onReturn(action) {
-    this.undo.push(this.machine.breakOnReturn(() => {
-      this.kernel.refresh();
-      action();
-    }));
+    this.undo.push(this.kernel.onReturn(action));
+  }
+
+  /** @param {import("web/fault-steps.js").Stop} stop */
+  stopAt(stop) {
+    this.machine.pause();
+    this.mode = "stepping";
+    this.stop = stop;
+    this.onChange(stop);
   }
 
   runSlowly() {
     this.enter("slow");
     let timer;
     this.undo.push(() => clearTimeout(timer));
-    this.onEntry(steps[0].function, () => this.onReturn(() => {
+    this.onEntry(HANDLER, () => this.onReturn(() => {
       this.machine.pause();
       timer = setTimeout(() => this.machine.resume(), SLOW_MOTION_MS);
     }));
@@ -78,7 +73,7 @@ export class Stepper {
 
   /** Whether next() would stay within the present fault. */
   get isInFault() {
-    return this.mode === "stepping" && this.stop.step !== steps.at(-1);
+    return this.mode === "stepping" && !this.stop.isLast;
   }
 
   /** @param {keyof FAULT_CHOICES} choice */
@@ -96,42 +91,21 @@ export class Stepper {
    * @param {string} [areaName] of the only areas in which to stop
    */
   seek(choice, areaName) {
+    const { memory } = this, { accepts, ifRefused } = FAULT_CHOICES[choice];
     this.enter("seeking");
-    this.onEntry(steps[0].function, (given) => {
-      if (this.mode !== "seeking") return;
-      const { memory } = this, process = memory.processes().find(({ pid, space }) =>
-        pid === memory.currentPid && space.$address === given.space.$address);
-      if (!process) return; // exec is touching a space that is not yet its own
-      if (areaName && memory.areaAt(process, given.address)?.name !== areaName) return;
-      if (FAULT_CHOICES[choice].accepts(memory.pageAt(process, given.address).state))
-        this.follow(process, given);
+    this.isFollowing = false;
+    this.onEntry(HANDLER, (call) => {
+      if (this.isFollowing) return;
+      const { address, write, space } = call.given;
+      const process = memory.processes().find((each) =>
+        each.pid === memory.currentPid && each.space.$address === space.$address);
+      if (!process || !this.isWatched(process)) return; // exec touches a space before it is its own
+      const area = memory.areaAt(process, address);
+      if (areaName && area?.name !== areaName) return;
+      if (!accepts(memory.pageAt(process, address), area, write)) return;
+      const steps = new FaultSteps(this, process, call);
+      if (ifRefused) steps.tellIfRefused();
+      else steps.tellAll();
     });
-  }
-
-  follow(process, fault) {
-    const { memory } = this, { address, write } = fault;
-    const about = { process: process.name, access: write ? "write" : "read",
-                    address: hex(address), page: hex(address & -PAGE_SIZE) };
-    const reach = (step, given) => {
-      const { slot, entry } = memory.pageAt(process, address);
-      const frame = step.frame_from === RETURNED ? this.machine.result
-                                                 : given[step.frame_from]?.$address;
-      this.machine.pause();
-      this.stop = { step, fields: { ...about, slot, frame: frame && memory.frameNumberAt(frame) },
-                    pid: process.pid, address, entry, earlierEntry: this.stop?.entry };
-      this.onChange(this.stop);
-    };
-    const meet = (step, given) =>
-      step.at_return ? this.onReturn(() => reach(step, given)) : reach(step, given);
-    this.mode = "stepping";
-    for (const step of steps) {
-      if (step.function === steps[0].function) {
-        meet(step, fault);
-        continue;
-      }
-      this.onEntry(step.function, (given) => { // other processes fault while this one sleeps
-        if (memory.currentPid === process.pid) meet(step, given);
-      });
-    }
   }
 }

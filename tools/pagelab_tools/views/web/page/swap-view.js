@@ -40,7 +40,7 @@ export class SwapView {
     for (let n = 0; n < rows * columns; n++) {
       const slot = this.slots[n], x = n % columns * across, y = Math.floor(n / columns) * down;
       pen.fillStyle = !slot ? "#f3f5f7"
-                    : slot.number === chosen ? Colour.INK : ownerOf(slot.owners).colour;
+                    : slot.number === chosen ? Colour.INK : ownerOf(slot).colour;
       pen.fillRect(x, y, across - gap, down - gap);
       pen.fillStyle = Colour.INK;
       if (slot?.frame !== undefined) pen.fillRect(x, y + down * 0.7, across - gap, down * 0.15);
@@ -54,7 +54,7 @@ export class SwapView {
 
   describe(slot) {
     if (!slot) return "";
-    return `Slot ${slot.number}: ${describeOwners(slot.owners, this.names)}` +
+    return `Slot ${slot.number}: ${describeOwners(slot, this.names)}` +
            (slot.frame === undefined ? "" : `, which is also in frame ${slot.frame}`);
   }
 }

@@ -6,7 +6,7 @@ import { FramesView } from "web/frames-view.js";
 import { BadAddress } from "web/page-tables.js";
 import { SpaceView } from "web/space-view.js";
 import { SwapView } from "web/swap-view.js";
-import { drawWalk } from "web/walk-view.js";
+import { drawWalk, parseAddress } from "web/walk-view.js";
 
 export class Views {
   constructor() {
@@ -17,9 +17,8 @@ export class Views {
     element("processes").addEventListener("change", ({ target }) =>
       this.choose(Number(target.value), this.address));
     element("address").addEventListener("input", ({ target }) => {
-      const digits = /^\s*(?:0x)?([0-9a-f]{1,8})\s*$/i.exec(target.value)?.[1];
-      this.address = digits && parseInt(digits, 16);
-      this.frame = undefined;
+      const { address, complaint } = parseAddress(target.value);
+      Object.assign(this, { address, complaint, frame: undefined, isChosen: true });
       this.draw();
     });
   }
@@ -31,7 +30,13 @@ export class Views {
    */
   watch(memory, tap) {
     Object.assign(this, { memory, tap, rate: new FaultRate(), menu: "" });
-    this.pid = this.newestPid = this.address = this.frame = undefined;
+    this.pid = undefined;
+    this.forgetChoice();
+  }
+
+  forgetChoice() {
+    this.address = this.frame = this.complaint = undefined;
+    this.isChosen = false;
     element("address").value = "";
   }
 
@@ -41,7 +46,7 @@ export class Views {
    * @param {number} [frame] to outline, in place of the one that holds the address
    */
   choose(pid, address, frame) {
-    Object.assign(this, { pid, address, frame });
+    Object.assign(this, { pid, address, frame, complaint: undefined, isChosen: true });
     element("address").value = address === undefined ? "" : hex(address);
     this.draw();
   }
@@ -68,16 +73,16 @@ export class Views {
                                      suspended: tap.suspended });
     this.swap.draw(memory.slots(processes), inUse.frames, names, chosen.slot);
     this.space.draw(memory, process, address);
-    drawWalk(memory, process, address);
+    drawWalk(memory, process, address, this.complaint);
     this.rate.draw(memory);
   }
 
-  // A new process is shown as soon as it starts, since it is usually what the visitor has just run.
+  // A choice lasts as long as its process. Otherwise the newest is shown, since that is usually
+  // what the visitor has just run.
   chooseProcess(processes) {
-    const newest = processes.at(-1)?.pid, menu = processes.map(({ name }) => name).join();
-    if (newest > (this.newestPid ?? 0) || !processes.some(({ pid }) => pid === this.pid))
-      this.pid = newest;
-    this.newestPid = newest;
+    const menu = processes.map(({ name }) => name).join();
+    if (this.isChosen && !processes.some(({ pid }) => pid === this.pid)) this.forgetChoice();
+    if (!this.isChosen) this.pid = processes.at(-1)?.pid;
     if (menu !== this.menu) {
       this.menu = menu;
       element("processes").replaceChildren();
