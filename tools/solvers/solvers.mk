@@ -4,11 +4,11 @@
 SOLVERS = $(BUILD)/solvers
 SOLVER_REQUESTS = $(SOLVERS)/tools/solvers/requests.o $(SOLVERS)/tools/sim/support.o
 
-$(SOLVERS)/buddy: $(SOLVERS)/mm/alloc/buddy.o $(SOLVER_REQUESTS)
+$(SOLVERS)/blocks: $(SOLVERS)/mm/alloc/buddy.o $(SOLVER_REQUESTS)
 $(SOLVERS)/fits: $(SOLVER_REQUESTS)
 $(SOLVERS)/quotas: $(SOLVERS)/mm/thrashing/quota.o
 
-$(addprefix $(SOLVERS)/,buddy fits quotas): $(SOLVERS)/%: $(SOLVERS)/tools/solvers/%.o
+$(addprefix $(SOLVERS)/,blocks fits quotas): $(SOLVERS)/%: $(SOLVERS)/tools/solvers/%.o
 	$(call step,LINK) $(HOST_CC) $^ -o $@.new && mv $@.new $@
 
 $(SOLVERS)/%.o: %.c $(SOLVERS)/include/mm/alloc/buddy.h $(HOST_STAMP)

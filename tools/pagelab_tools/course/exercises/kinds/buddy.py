@@ -68,7 +68,7 @@ class Buddy:
         units = self.memory // unit
         require(units <= MOST_UNITS, f"--smallest must be {size_text(self.memory // MOST_UNITS)} "
                 "or more: a block can be halved only 20 times")
-        return solvers.serve("buddy", [units], self.requests, unit, units)
+        return solvers.serve("blocks", [units], self.requests, unit, units)
 
     def worksheet(self) -> Worksheet:
         outcomes = self.outcomes()

@@ -1,4 +1,4 @@
-/* usage: buddy UNITS. The kernel's buddy allocator, in which a page stands for a unit. */
+/* usage: blocks UNITS. The kernel's buddy allocator, in which a page stands for a unit. */
 #include "mm/alloc/buddy.h"
 
 #include "tools/sim/support.h"
