@@ -128,6 +128,7 @@ def test_marks_go_into_the_gradebook_and_new_work_is_graded_again(pagelab, tmp_p
     assert "Sample" not in (tmp_path / "marks-feedback/Exampl\xe9-Ann_1001.txt").read_text()
 
 
+@pytest.mark.labs
 def test_a_broken_set_up_gives_the_class_no_marks(pagelab, tmp_path):
     put(tmp_path, {"class.zip": zipped({"ann.zip": zipped(reference("2-clock"))})})
     done = pagelab(*command(tmp_path, "marks", ["clock-kernel"])[1:], status=125,

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from pagelab_tools.course.labs import cutting, grading
+from pagelab_tools.course.labs import cutting, editions, grading
 from tests.course.lab_work import LABS, grade, put, reference
 from tests.course.mock_class import CLOCK, FOR_EVER
 
@@ -18,10 +18,11 @@ def with_body(name, path, function, body):
     return files | {path: '#include "kernel/sched/task.h"\n' * (body == ASLEEP) + text}
 
 
-def test_only_the_first_check_waits_and_other_work_still_counts(tmp_path):
+def test_only_the_first_check_waits_and_other_work_still_counts(tmp_path, monkeypatch):
     put(tmp_path, with_body("2-clock", CLOCK, "clock_victim", FOR_EVER))
-    report = grade("2-clock", tmp_path, only=["clock-kernel", "aging-victims"], jobs=1,
-                   timeout=3600)
+    monkeypatch.delattr(editions, "OldEdition")  # though the work names no edition
+    report = editions.Request(LABS["2-clock"], tmp_path, ["clock-kernel", "aging-victims"],
+                              timeout=3600, jobs=1).grade()
     simulated, booted, aging = report.marks
     assert "It hangs in `clock_victim`" in simulated.explanation
     assert f"stuck in `clock_victim` ({CLOCK}:" in booted.explanation

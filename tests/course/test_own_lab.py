@@ -21,7 +21,7 @@ def quiz(folder, more):
 
 @pytest.mark.parametrize("answer, right, wrong", [
     ("4096", ["4096", "0x1000", "4,096", "4096.0"], ["4095", "4.096", "40,96", "many", "-4096"]),
-    ("8.2", ["8.20"], ["82", "8"]), ("0", ["0", "0x0"], [".", ""]),
+    ("8.2", ["8.20", '"8.2"', "\uff18.2"], ["82", "8"]), ("0", ["0", "0x0"], [".", ""]),
     ("second chance\n  clock", ["Second-Chance", "CLOCK."], ["second", "fifo", "7"]),
     ("7 0 1", ["7, 0, 1", "7  0 1"], ["701", "1 0 7", "-7 0 1"])])
 def test_a_fixed_answer_needs_no_seed_key_or_template(tmp_path, answer, right, wrong):
@@ -67,8 +67,10 @@ def test_dead_links_are_found_and_can_be_unlinked(tmp_path):
     assert (tmp_path / "README.md").read_text().startswith("[a](docs/b.md#the-r-bit) `b` c d [e](")
 
 
-def test_the_example_is_valid(pagelab):
-    assert pagelab("lab", "validate", EXAMPLE).stdout.count(b"ok   ") == 4
+@pytest.mark.labs
+@pytest.mark.parametrize("lab", [EXAMPLE, "1-fault"])
+def test_a_right_lab_is_valid(pagelab, lab):
+    assert pagelab("lab", "validate", lab).stdout.count(b"ok   ") == 4
 
 
 @pytest.mark.labs

@@ -2,10 +2,12 @@
 
 import contextlib
 import re
+import unicodedata
 from fractions import Fraction
 
 from .manifest import Check
 
+QUOTES = "\"'`\u2018\u2019\u201c\u201d"
 DECIMAL = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d{0,99})(\.\d{0,99})?")
 
 
@@ -28,6 +30,7 @@ def normal(text: str) -> int | str:
 
 def meaning(text: str) -> Fraction | int | tuple[str, ...]:
     """Of a fixed answer: 4,096.0 is 0x1000, and `Second chance` is `second-chance`."""
+    text = unicodedata.normalize("NFKC", text).strip(QUOTES).replace("\u2212", "-")
     if DECIMAL.fullmatch(text) and re.search(r"\d", text):
         return Fraction(text.replace(",", ""))
     value = normal(text)

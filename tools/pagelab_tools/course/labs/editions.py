@@ -88,7 +88,8 @@ class Request:
     def by_trial(self) -> Report:
         """Work that does not say where it is from belongs to the edition in which it does best.
 
-        So short of full marks, every edition must be at hand.
+        So short of full marks, every edition must be at hand. Work that builds here and fails only
+        by hanging is not tried further, which would cost a timeout for each check.
         """
         reports: list[Report] = []
         misfits = []
@@ -102,7 +103,7 @@ class Request:
                 raise PagelabError("".join(f"{each}\n" for each in misfits[:1])
                                    + "the work does not say which edition it is from; if you know, "
                                    f"give --edition N. Otherwise, {error}") from None
-            if reports[-1].score == reports[-1].maximum:
+            if reports[-1].fails_only_by_hanging:  # so also with full marks
                 break
         if not reports:
             raise misfits[0]

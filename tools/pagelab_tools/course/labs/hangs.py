@@ -16,6 +16,7 @@ from .workbench import Hang, Workbench, run_limited
 
 GRACE_SECONDS = 20  # for printing a backtrace
 FUNCTIONS_NAMED = 4
+NO_GDB = "With gdb (`tools/setup debug`), this would say where."
 # A line of a backtrace, as the sanitizers and views/debugger/stuck.py print it.
 FRAME = re.compile(r"^ *#\d+ .*?\bin ([\w.]+) (\S+?):(\d+)", re.MULTILINE)
 MANNERS = {"stuck: asleep": "It was stuck, asleep, in", "stuck: called": "It kept coming back to"}
@@ -27,7 +28,7 @@ def hang_in(bench: Workbench, backtrace: str) -> Hang:
               for function, file, line in reversed(FRAME.findall(backtrace))
               for path in bench.lab.code_files if f"/{file}".endswith(f"/{path}")]
     if not frames:
-        return Hang.after(bench.timeout)
+        return Hang(f"{Hang.after(bench.timeout)} {NO_GDB * (backtrace == NO_GDB)}".strip())
     manner = next((words for sign, words in MANNERS.items() if sign in backtrace),
                   "It was stuck in")
     places = list(dict.fromkeys(f"`{function}` ({path}:{line})" for function, path, line in frames))
@@ -46,15 +47,18 @@ def run_watched(bench: Workbench, command: Sequence[str]) -> tuple[int, str, str
 
 
 def kernel_backtrace(symbols: Path, socket: Path, files: list[str]) -> str:
-    """Empty if gdb is not installed, or cannot tell."""
+    """Empty if gdb cannot tell."""
     script = (f"python import sys; sys.path.insert(0, {str(SOURCE_ROOT / 'tools')!a}); "
               "from pagelab_tools.views.debugger import stuck; "
               f"stuck.show({str(socket)!a}, {files!a})")
-    with contextlib.suppress(PagelabError, subprocess.TimeoutExpired):
+    try:
         return subprocess.run([session.find_gdb(), "--batch", "--nx", symbols, "-ex", script],
                               stdin=subprocess.DEVNULL, capture_output=True, errors="replace",
                               timeout=GRACE_SECONDS, start_new_session=True).stdout
-    return ""
+    except subprocess.TimeoutExpired:
+        return ""
+    except PagelabError:
+        return NO_GDB
 
 
 @contextlib.contextmanager

@@ -151,5 +151,6 @@ def find(name: str) -> Lab:
             return lab
     if Path(name, "lab.ini").is_file():
         return load(Path(name).resolve() / "lab.ini")
-    raise PagelabError(f"no lab '{name}'; name a folder with a lab.ini, or choose from: "
-                       + ", ".join(lab.name for lab in labs))
+    if "/" in name:
+        raise PagelabError(f"there is no {Path(name, 'lab.ini')}")
+    raise PagelabError(f"no lab '{name}'; choose from: {', '.join(lab.name for lab in labs)}")

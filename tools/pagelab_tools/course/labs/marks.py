@@ -44,6 +44,10 @@ class Report:
         return len(self.missing) + any(mark.explanation.startswith(NOT_COMPILING)
                                        for mark in self.marks)
 
+    @property
+    def fails_only_by_hanging(self) -> bool:
+        return all(mark.passed or mark.explanation.startswith(HANGING) for mark in self.marks)
+
     def troubles(self) -> list[str]:
         """In a few words, what an instructor would want to know beside the score."""
         said = [mark.explanation for mark in self.marks]
