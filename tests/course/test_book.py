@@ -63,3 +63,12 @@ def test_terms_in_bold_are_in_the_glossary(chapter):
     terms = re.findall(r"\*\*([^*,]+)\*\*(?=\W)", FENCED.sub("", read(chapter)))
     terms = [term for term in terms if term == term.strip() and len(term.split()) <= 3]
     assert terms and [term for term in terms if stem(term) not in known] == []
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_every_exercise_has_an_answer(chapter):
+    def numbers(text):
+        return re.findall(r"^(\d+)\. ", text, re.MULTILINE)
+
+    answers = read("answers.md").partition(f"]({chapter})")[2].partition("\n## ")[0]
+    assert numbers(answers) == numbers(read(chapter).partition("## Exercises")[2]) != []
