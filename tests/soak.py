@@ -23,6 +23,7 @@ from pagelab_tools.base.host import MIB
 from pagelab_tools.machine import build, machine
 from pagelab_tools.machine.options import ALLOCATIONS, RunOptions, parse_nodes
 from pagelab_tools.sim import simulator
+from tests.mm import turn_settings
 
 FAULTS_WANTED = 10_000_000  # from all the policies together, at scale 1
 TIMEOUT = 300  # seconds for one boot; only a hang should reach it
@@ -53,6 +54,11 @@ def paging(dice, size):
             "prefetch": dice.choice(PREFETCHERS), "load_control": dice.random() < 0.5}
 
 
+def taking_turns(dice, size):
+    """Load control, with any turn and any speed of disk."""
+    return turn_settings.draw(dice) | {"mem": 8 * MIB}
+
+
 def copying(dice, size):
     """Forks that have room enough, so that most faults only copy or reuse a page."""
     command = (f"workload fork-tree --pages 512 --depth 2 --rounds {size(36)} "
@@ -76,7 +82,8 @@ def plan(policies, seed, scale):
 
     return [RunOptions(policy=policy, timeout=TIMEOUT * max(1, scale), **mode,
                        **job(random.Random(f"{seed} {policy} {mode} {job.__name__}"), size))
-            for policy in policies for mode in MODES for job in (stress, paging, copying)]
+            for policy in policies for mode in MODES
+            for job in (stress, paging, taking_turns, copying)]
 
 
 def problem_with(result, damage):
@@ -100,8 +107,9 @@ class Soak:
         self.started = time.monotonic()
 
     def do(self, options):
-        damage = []
+        damage, slow_disk = [], "disk_seek" in options.settings
         hooks = machine.Hooks(guest=self.guests[options.policy, options.tuned],
+                              qemu_arguments=turn_settings.SKIP_IDLE_TIME if slow_disk else [],
                               after_halt=lambda disk: damage.append(disk.file_system.problems()))
         result = machine.run(options, hooks)
         with self.lock:

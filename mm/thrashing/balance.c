@@ -38,7 +38,7 @@ static bool may_return(const struct space *suspended, const struct load *load, u
     if (load->processes == 0)
         return true;
     if (load->pages + turn_of(suspended)->working_set <= frames_for_working_sets())
-        return waited >= turn_us() / 8;
+        return waited >= pause_us() / 2;
     list_for_each (space, &all_spaces, struct space, link)
         if (is_large(space, load) && now - turn_of(space)->since_us >= turn_us())
             return waited >= turn_us() / load->processes;

@@ -12,6 +12,7 @@
 #include "mm/setup/summary.h"
 #include "mm/setup/wiring.h"
 #include "mm/thrashing/allocation.h"
+#include "mm/thrashing/arrival.h"
 #include "mm/thrashing/balance.h"
 #include "mm/thrashing/working_set.h"
 
@@ -34,7 +35,7 @@ static bool is_competing(struct space *space, uint64_t now)
         space->virtual_time != turn_of(space)->seen_time)
         turn_of(space)->busy_at_us = now;
     turn_of(space)->seen_time = space->virtual_time;
-    return now - turn_of(space)->busy_at_us < turn_us() / 4;
+    return now - turn_of(space)->busy_at_us < pause_us();
 }
 
 static struct load measure_load(uint64_t now)
@@ -65,10 +66,16 @@ static void review(struct timer *timer)
     evictions_seen = evictions;
     policy_was_overloaded = false;
 
-    /* With no rivals there is nothing to decide, so no need to interrupt between ticks. */
+    /* Little changes within one command of a very slow disk. And with no rivals there is nothing to
+     * decide, so no need to interrupt between ticks. */
+    uint32_t interval = MAX(REVIEW_US, disk_typical_us() / 4);
     bool alone = load.processes <= 1 && !load.next_in;
-    timer_start(timer, now + (alone ? MAX(REVIEW_US, clock_tick_us()) : REVIEW_US), review);
+    timer_start(timer, now + (alone ? MAX(interval, clock_tick_us()) : interval), review);
+
+    struct space *candidate = load.next_in = arrival_review(now) ? load.next_in : NULL;
     load_balance(&load, now);
+    if (candidate && !space_is_suspended(candidate))
+        arrival_begin(candidate, now);
 }
 
 /* Sleeps while the space is suspended, and then starts reading its working set back. */
@@ -76,7 +83,9 @@ static void wait_if_suspended(struct space *space)
 {
     while (space_is_suspended(space)) {
         wait_until_resumed(space);
+        arrival_set_reading(space, true);
         uint32_t pages = current_task->killed ? 0 : read_working_set(space);
+        arrival_set_reading(space, false);
         event_emit((struct event){.type = EVENT_RESUME, .pid = space->pid, .value = pages});
     }
 }
@@ -106,6 +115,7 @@ static void stop(void)
 
 const struct refinement load_control_refinement = {.start = start,
                                                    .stop = stop,
+                                                   .space_destroyed = arrival_forget,
                                                    .policy_overloaded = note_overload,
                                                    .before_user_mode = wait_if_suspended,
                                                    .describe = describe};

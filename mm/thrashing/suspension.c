@@ -26,12 +26,20 @@ struct turn *turn_of(const struct space *space)
     return space_extension(space, turn);
 }
 
-uint64_t turn_us(void)
+static uint64_t suitable_turn_us(void)
 {
-    if (turn_ms)
-        return turn_ms * 1000ull;
     return TURN_MIN_US + frames_capacity() * TURN_US_PER_FRAME +
            (uint64_t)disk_typical_us() * TURN_DISK_COMMANDS;
+}
+
+uint64_t turn_us(void)
+{
+    return turn_ms ? turn_ms * 1000ull : suitable_turn_us();
+}
+
+uint64_t pause_us(void)
+{
+    return MIN(turn_us(), suitable_turn_us()) / 4;
 }
 
 uint32_t frames_for_working_sets(void)

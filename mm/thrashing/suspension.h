@@ -5,7 +5,7 @@
 
 /* What load control knows about a space. Times are real, in microseconds. */
 struct turn {
-    uint64_t since_us;    /* when it was last suspended or resumed; 0 if never */
+    uint64_t since_us;    /* when it was last suspended, or its turn began; 0 if never */
     uint64_t busy_at_us;  /* when it was last seen to want the processor */
     uint64_t seen_time;   /* its virtual time at the last review */
     uint32_t working_set; /* in pages, when it last competed */
@@ -24,6 +24,9 @@ struct load {
 struct turn *turn_of(const struct space *space);
 /* How long a process should stay in, for swapping it out and another in to be worth while. */
 uint64_t turn_us(void);
+/* How long memory may lie unused while a process waits for it: a quarter of a turn, but no more
+ * for a turn that has been set longer than it need be. */
+uint64_t pause_us(void);
 /* How many frames the working sets have between them. */
 uint32_t frames_for_working_sets(void);
 

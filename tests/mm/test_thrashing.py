@@ -1,8 +1,11 @@
 """Frame allocation, load control and page buffering."""
 
+import random
 import re
 
 import pytest
+
+from tests.mm import turn_settings
 
 BUFFERING = {"free_pool": 1, "modified_list": 16, "take_back": 1, "idle_clean": 1, "prezero": 16,
              "cluster": 1}
@@ -44,6 +47,23 @@ def test_load_control_suspends_and_everybody_finishes(boot, policy):
     assert result.counters["suspensions"] > 0
     assert result.counters["resumptions"] == result.counters["suspensions"]
     assert result.counters["faults"] < 4 * 60000 / 10  # thrashing would fault on more than half
+
+
+@pytest.mark.parametrize("seek, turn", [(1000, 5), (8000, 50)])
+def test_a_turn_is_not_spent_on_reading_the_working_set(boot, seek, turn):
+    result = boot("thrash", "--processes", 4, "--pages", 24, "--touches", 300, frames=32, mem="4M",
+                  load_control=True, qemu_arguments=turn_settings.SKIP_IDLE_TIME,
+                  settings={"disk_seek": seek, "turn": turn, "hz": 20} | turn_settings.PATIENT)
+    assert result.counters["suspensions"] > 0
+
+
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow)
+                                               for seed in range(4, 40))])
+def test_every_run_ends_whatever_the_turn_and_the_disk(boot, seed):
+    fields = turn_settings.draw(random.Random(seed))
+    result = boot(*fields.pop("command"), **fields, mem="4M",
+                  qemu_arguments=turn_settings.SKIP_IDLE_TIME)
+    assert result.counters["resumptions"] == result.counters["suspensions"]
 
 
 def test_load_control_leaves_alone_what_fits(boot):
