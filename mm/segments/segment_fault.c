@@ -1,6 +1,7 @@
 #include "mm/segments/segment_fault.h"
 
 #include "kernel/lib/counter.h"
+#include "kernel/lib/errno.h"
 #include "kernel/lib/setting.h"
 #include "mm/segments/descriptors.h"
 #include "mm/segments/holes.h"
@@ -49,8 +50,10 @@ static int evict(struct segment *victim)
     return 0;
 }
 
-int segment_bring_in(struct segment *segment)
+static int bring_in(struct segment *segment)
 {
+    if (descriptor_is_present(segment))
+        return 0;
     /* A page fault needs at most one victim. Here the victim's hole may be too small, or in the
      * wrong place, so there is no telling how many must go. */
     int error = 0;
@@ -70,4 +73,23 @@ int segment_bring_in(struct segment *segment)
     segment_bytes_in += segment->size;
     segment_event(segment, SEGMENT_IN);
     return 0;
+}
+
+int segment_bring_in(struct segment *segment, struct segment *partner)
+{
+    if (!partner)
+        return bring_in(segment);
+    if (segment->size + partner->size > segment_memory.size)
+        return -E2BIG;
+    int error = bring_in(partner);
+    if (!error)
+        error = bring_in(segment);
+    if (error || descriptor_is_present(partner))
+        return error;
+    /* One has pushed the other out, and might do so for ever. An empty memory is sure to do. */
+    while (!error && !list_is_empty(&by_age))
+        error = evict(list_first(&by_age, struct segment, by_age));
+    if (!error)
+        error = bring_in(partner);
+    return error ? error : bring_in(segment);
 }

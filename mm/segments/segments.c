@@ -10,6 +10,7 @@
 #include "mm/pool.h"
 #include "mm/segments/descriptors.h"
 #include "mm/segments/holes.h"
+#include "mm/segments/operands.h"
 #include "mm/segments/segment_fault.h"
 #include "mm/segments/store.h"
 #include "mm/setup/wiring.h"
@@ -123,6 +124,16 @@ static void destroy_all(struct space *space)
     mutex_unlock(&lock);
 }
 
+/* The other segment that the instruction needs, or NULL. */
+static struct segment *partner_of(const struct segment *segment, struct operands operands)
+{
+    struct space *space = segment->owner;
+    struct segment *source = find(space, descriptor_named(space, operands.source));
+    struct segment *other =
+        source == segment ? find(space, descriptor_named(space, operands.destination)) : source;
+    return other == segment ? NULL : other;
+}
+
 /* The segment that the program wanted, or -1 if the exception has another cause. */
 static int segment_wanted(struct trap_frame *frame)
 {
@@ -139,15 +150,22 @@ bool take_segment_fault(struct trap_frame *frame)
     int index = segment_wanted(frame);
     if (index < 0)
         return false;
+    struct operands operands = operands_of(frame);
     mutex_lock(&lock);
     struct segment *segment = find(current_task->space, index);
-    int error = descriptor_is_present(segment) ? 0 : segment_bring_in(segment);
+    struct segment *partner = partner_of(segment, operands);
+    int error = segment_bring_in(segment, partner);
     mutex_unlock(&lock);
-    if (error) {
+    if (error == -E2BIG)
+        log_message("process %d: one instruction needs segments 0x%x and 0x%x at once, but "
+                    "their %u bytes do not fit in a segment_memory of %u",
+                    current_task->pid, selector_for(index), selector_for(partner->index),
+                    segment->size + partner->size, segment_memory.size);
+    else if (error)
         log_message("process %d: the disk failed, so segment 0x%x cannot be brought in",
                     current_task->pid, selector_for(index));
+    if (error)
         frame->vector = TRAP_NOT_PRESENT;
-    }
     return !error;
 }
 

@@ -113,6 +113,14 @@ def test_registers_selectors_and_processes(boot):
     assert result.counters["segment_bytes_moved"] > 0
 
 
+@pytest.mark.parametrize("replace", ["fifo", "clock"])
+def test_instructions_that_need_two_segments(boot, replace):
+    result = boot("segment_cases", "an_instruction_whose_segments_cannot_fit_is_sigbus",
+                  "one_whose_segments_fit_ends_even_among_rivals",
+                  settings=SETTINGS | {"segment_compact": 0, "segment_replace": replace})
+    assert result.stderr.count(b"their 120000 bytes do not fit in a segment_memory of 100000") == 2
+
+
 def test_full_swap(boot):
     boot("segment_cases", "full_swap_refuses_new_segments_only", swap="1M", settings=SETTINGS)
 

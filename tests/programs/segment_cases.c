@@ -205,6 +205,65 @@ CASE(a_process_may_be_killed_in_a_fault)
     CHECK(segment_holds(own, LARGE, 3));
 }
 
+/* One instruction, which needs both segments. */
+static void copy_between(int from, int to, uint32_t size)
+{
+    uint32_t source = 0, destination = 0;
+    segment_use(from);
+    __asm__ volatile("push %%es; mov %w3, %%es; rep movsb %%fs:(%%esi), %%es:(%%edi); pop %%es"
+                     : "+S"(source), "+D"(destination), "+c"(size)
+                     : "r"(to)
+                     : "memory");
+}
+
+/* So does this, which reads the selector of one from the other. */
+static void load_through(int holder, int wanted)
+{
+    segment_use(holder);
+    segment_put(0, wanted);
+    segment_put(1, wanted >> 8);
+    __asm__ volatile("push %%es; mov %%fs:0, %%es; pop %%es" : : : "memory");
+}
+
+static void copy_between_large_ones(void)
+{
+    copy_between(segment_create(LARGE), segment_create(LARGE), 1);
+}
+
+static void load_through_a_large_one(void)
+{
+    load_through(segment_create(LARGE), segment_create(LARGE));
+}
+
+CASE(an_instruction_whose_segments_cannot_fit_is_sigbus)
+{
+    CHECK_EQUAL(outcome_of(copy_between_large_ones), -SIGBUS);
+    CHECK_EQUAL(outcome_of(load_through_a_large_one), -SIGBUS);
+    int alone = filled_segment(LARGE, 1);
+    copy_between(alone, alone, LARGE);
+}
+
+/* The two just fit, but only if neither lies in the middle. */
+static void copy_between_halves(void)
+{
+    int small = segment_create(1000), to = segment_create(MEMORY / 2);
+    for (uint32_t round = 0; round < 3; round++) {
+        segment_use(small);
+        int from = filled_segment(MEMORY / 2, round);
+        copy_between(from, to, MEMORY / 2);
+        load_through(from, to);
+        CHECK(segment_holds(to, MEMORY / 2, round) && segment_destroy(from) == 0);
+    }
+}
+
+CASE(one_whose_segments_fit_ends_even_among_rivals)
+{
+    for (int rival = 0; rival < 2; rival++)
+        spawn(copy_between_halves);
+    copy_between_halves();
+    wait_for_children();
+}
+
 /* Needs a small swap partition. */
 CASE(full_swap_refuses_new_segments_only)
 {
