@@ -21,7 +21,7 @@ bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t 
     if (this_policy.fault)
         pool_announce_fault(pool, space, key);
     /* While we sleep, another process may take the frame that we freed. So check again. */
-    while (!pool_has_room(pool))
+    while (!pool_has_room(pool) || (decisions.lacks_place && decisions.lacks_place(space, page)))
         if (current_task->killed || !(reclaim_step(pool, page) || reclaim_last_resort(pool)))
             return false;
     return true;

@@ -34,6 +34,8 @@ extern struct decisions {
     /* How many pages are free, and which becomes a frame? The buddy allocator says. */
     uint32_t (*count_free_pages)(void);
     void *(*take_page)(struct space *space, vaddr_t address, bool zeroed);
+    /* Is every free page in the wrong place for this one, so that room must still be made? No. */
+    bool (*lacks_place)(struct space *space, vaddr_t address);
     /* A present entry lacks only a right that it may have: what then? It gets that right. */
     enum fault_result (*allow_access)(const struct fault *fault, struct frame *frame);
     /* Is there another way to make room, before a victim is chosen or when there is none? No. These

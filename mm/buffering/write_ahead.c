@@ -3,7 +3,7 @@
 #include "kernel/cpu/page_copy.h"
 #include "kernel/lib/counter.h"
 #include "kernel/lib/extension.h"
-#include "mm/page_in.h"
+#include "mm/file/pages.h"
 #include "mm/setup/wiring.h"
 
 /* Write faults on consecutive pages. */
@@ -22,7 +22,7 @@ COUNTER(written_ahead);
 static bool prepare_page(struct space *space, struct pool *pool, vaddr_t page)
 {
     pte_t *pte = page_table_walk(space->directory, page);
-    if (!pte || !pool_has_room(pool))
+    if (!pte || !page_has_room(space, pool, page))
         return false;
     struct frame *original = NULL;
     if (!pte_is_empty(*pte)) {

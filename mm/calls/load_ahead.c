@@ -6,9 +6,9 @@
 #include "mm/reclaim.h"
 #include "mm/unmap.h"
 
-static bool try_to_make_room(struct pool *pool)
+static bool try_to_make_room(struct space *space, struct pool *pool, vaddr_t address)
 {
-    while (pool && !pool_has_room(pool))
+    while (pool && !page_has_room(space, pool, address))
         if (current_task->killed || !reclaim_step(pool, 0))
             return false;
     return pool != NULL;
@@ -38,7 +38,8 @@ static struct frame *frame_for_cache(const struct missing_page *page)
     struct frame *frame = NULL;
     while (!frame)
         if (cache_is_past_end(page->backing, page->index) ||
-            cache_find(page->backing, page->index) || !try_to_make_room(page->pool) ||
+            cache_find(page->backing, page->index) ||
+            !try_to_make_room(page->space, page->pool, page->address) ||
             cache_add(page, &frame) != FAULT_HANDLED)
             return NULL;
     if (frame->state == FRAME_INCOMING)
@@ -51,7 +52,7 @@ static struct frame *frame_for_slot(struct space *space, vaddr_t address, const 
                                     struct pool *pool)
 {
     swap_slot_t slot = pte_slot(*pte);
-    if (swap_cache_find(slot) || !try_to_make_room(pool) || swap_cache_find(slot))
+    if (swap_cache_find(slot) || !try_to_make_room(space, pool, address) || swap_cache_find(slot))
         return NULL;
     if (!pte_has(*pte, PTE_SWAPPED)) /* its file has been truncated while we slept */
         return NULL;

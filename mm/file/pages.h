@@ -22,6 +22,12 @@ static inline bool cache_is_past_end(const struct backing *backing, uint32_t ind
     return (uint64_t)index * PAGE_SIZE >= backing->size;
 }
 
+/* Whether make_room would have nothing to do, for those that cannot call it. */
+static inline bool page_has_room(struct space *space, struct pool *pool, vaddr_t address)
+{
+    return pool_has_room(pool) && !(decisions.lacks_place && decisions.lacks_place(space, address));
+}
+
 /* NULL if the page is not cached. Its frame may be INCOMING or OUTGOING. */
 struct frame *cache_find(const struct backing *backing, uint32_t index);
 /* Whether it is a page of shared memory that has neither frame nor slot, and so is all zeros. */

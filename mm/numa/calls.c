@@ -7,8 +7,8 @@
 #include "mm/numa/migrate.h"
 #include "mm/numa/placement.h"
 
-enum { MPOL_F_NODE = 1, MPOL_F_ADDR = 2, MPOL_F_MEMS_ALLOWED = 4 }; /* for get_mempolicy */
-enum { MPOL_MF_STRICT = 1, MPOL_MF_MOVE = 2 };                      /* for mbind and move_pages */
+enum { MPOL_F_NODE = 1, MPOL_F_ADDR = 2, MPOL_F_MEMS_ALLOWED = 4 };  /* for get_mempolicy */
+enum { MPOL_MF_STRICT = 1, MPOL_MF_MOVE = 2, MPOL_MF_MOVE_ALL = 4 }; /* for mbind and move_pages */
 enum { WORD_BITS = 32, MASK_BITS_MAX = PAGE_SIZE * 8 };
 
 /* A null address means that the program does not want the answer. */
@@ -114,7 +114,7 @@ static int sys_mbind(vaddr_t start, uint32_t size, uint32_t mode, vaddr_t mask, 
     int error = get_placement(&placement, mode, mask, limit);
     if (error)
         return error;
-    if (page_offset(start) != 0 || flags & ~(MPOL_MF_STRICT | MPOL_MF_MOVE))
+    if (page_offset(start) != 0 || flags & ~(MPOL_MF_STRICT | MPOL_MF_MOVE | MPOL_MF_MOVE_ALL))
         return -EINVAL;
     if (size == 0)
         return 0;
@@ -126,8 +126,10 @@ static int sys_mbind(vaddr_t start, uint32_t size, uint32_t mode, vaddr_t mask, 
         area_set_placement(area, placement);
     area_merge_range(space, start, end);
 
-    bool all = !flags || conform(space, start, end, placement, flags & MPOL_MF_MOVE);
-    return all || !(flags & MPOL_MF_STRICT) || mode == MPOL_DEFAULT ? 0 : -EIO;
+    bool all = !flags || conform(space, start, end, placement, flags & ~MPOL_MF_STRICT);
+    /* Shared pages cannot be moved here, so to ask for all pages is to be told if any has stayed.
+     */
+    return all || !(flags & (MPOL_MF_STRICT | MPOL_MF_MOVE_ALL)) || mode == MPOL_DEFAULT ? 0 : -EIO;
 }
 SYSCALL(274, sys_mbind);
 
@@ -157,7 +159,7 @@ static int page_status(struct space *space, vaddr_t address, const uint32_t *tar
 static int sys_move_pages(int pid, uint32_t count, vaddr_t pages, vaddr_t targets, vaddr_t statuses,
                           uint32_t flags)
 {
-    if (flags & ~MPOL_MF_MOVE)
+    if (flags & ~(MPOL_MF_MOVE | MPOL_MF_MOVE_ALL))
         return -EINVAL;
     for (uint32_t i = 0; i < count && !current_task->killed; i++) {
         uint32_t offset = i * sizeof(uint32_t), address, target = 0;

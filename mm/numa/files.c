@@ -1,5 +1,6 @@
 /* The nodes in /sys, and /proc/PID/numa_maps, in Linux's formats. */
 #include "kernel/lib/publish.h"
+#include "mm/calls/area_range.h"
 #include "mm/file/cache.h"
 #include "mm/numa/free_lists.h"
 #include "mm/numa/home.h"
@@ -93,16 +94,20 @@ static void print_pages(struct text *text, struct space *space, const struct are
 static void print_numa_maps(struct text *text, struct space *space)
 {
     static const char *const modes[] = {"default", "prefer:", "bind:", "interleave:", "local"};
-    list_for_each (area, &space->areas, struct area, link) {
+    area_for_each (area, space, text->mark, KERNEL_BASE) {
+        if (!text_wants_record(text, area->end - 1))
+            break;
         struct placement placement = placement_at(space, area->start);
         text_print(text, "%08x %s", area->start, modes[placement.mode]);
         print_set(text, placement.nodes);
-        if (area->backing && area->backing->name)
-            text_print(text, " file=%s", area->backing->name);
-        else if (area->flags & AREA_STACK)
+        if (area->backing && area->backing->name) {
+            text_print(text, " file=");
+            text_append_name(text, area->backing->name, "\n\t= ");
+        } else if (area->flags & AREA_STACK) {
             text_print(text, " stack");
-        else if (area->start < space->heap_end && area->end > space->heap_start)
+        } else if (area->start < space->heap_end && area->end > space->heap_start) {
             text_print(text, " heap");
+        }
         print_pages(text, space, area);
     }
 }

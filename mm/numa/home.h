@@ -14,7 +14,6 @@ struct placement {
 
 struct home {
     uint8_t node;
-    node_set_t short_nodes; /* it is bound to these, and they are running out of free pages */
     struct placement placement;
     uint32_t sample_due; /* the low half of its virtual time */
 };

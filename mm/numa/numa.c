@@ -2,7 +2,7 @@
  * node's memory is slower to reach. docs/book/09-numa.md walks through this folder. */
 #include "mm/numa/affinity.h"
 #include "mm/numa/free_lists.h"
-#include "mm/numa/placement.h"
+#include "mm/numa/home.h"
 #include "mm/numa/sampling.h"
 #include "mm/pool.h"
 #include "mm/setup/wiring.h"
@@ -11,12 +11,6 @@ static uint32_t enabled;
 
 SETTING(numa, .value = &enabled, .max = 1,
         .help = "learn the nodes from the firmware's tables, as --numa has it do");
-
-static void before_user_mode(struct space *space)
-{
-    sample_if_due(space);
-    placement_restock(space);
-}
 
 static bool start(void)
 {
@@ -29,7 +23,7 @@ static bool start(void)
 }
 
 const struct refinement numa_refinement = {
-    .start = start, .page_outcome = sample_note_use, .before_user_mode = before_user_mode};
+    .start = start, .page_outcome = sample_note_use, .before_user_mode = sample_if_due};
 
 /* A placement is kept across exec as well as fork, which is how numactl works. */
 static void inherit(struct space *space, const struct space *parent, bool *failed)

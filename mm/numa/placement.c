@@ -9,14 +9,12 @@
 #include "mm/reclaim.h"
 #include "mm/setup/wiring.h"
 
-/* Taking a page cannot sleep, and so cannot evict. A bound process therefore has this many pages
- * freed on its nodes ahead of need. */
-enum { BOUND_STOCK = 32 };
-
 enum { POLICY_LOCAL, POLICY_INTERLEAVE, POLICY_BLIND };
 
 static const char *const policy_names[] = {"local", "interleave", "blind", NULL};
 static uint32_t policy;
+static node_set_t full_nodes; /* where a bound page has just found no place */
+static uint32_t hand;         /* a frame's number */
 
 SETTING(numa_policy, .value = &policy, .choices = policy_names,
         .help = "which node a frame comes from, unless the program has chosen");
@@ -63,12 +61,8 @@ static int choose_node(struct space *space, vaddr_t address)
 {
     struct placement placement = placement_at(space, address);
     node_set_t candidates = nodes_with_free_pages();
-    if (placement.mode == MPOL_BIND) {
-        if (free_pages_on(placement.nodes) < BOUND_STOCK)
-            home_of(space)->short_nodes = placement.nodes;
-        if (candidates & placement.nodes)
-            candidates &= placement.nodes;
-    }
+    if (placement.mode == MPOL_BIND && candidates & placement.nodes)
+        candidates &= placement.nodes;
     return node_nearest(placement_wanted_node(space, address, placement), candidates);
 }
 
@@ -104,27 +98,40 @@ bool give_back_node_page(struct pool *pool, vaddr_t wanted)
     return true;
 }
 
-/* The policy cannot be asked for a victim on certain nodes, so this is first in, first out. */
-static struct frame *oldest_frame_on(struct pool *pool, node_set_t nodes)
+/* The policy cannot be asked for a victim on certain nodes, so a hand goes round their frames. That
+ * is close to first in, first out. NULL if no page there can go. */
+static struct frame *move_hand_to_victim(node_set_t nodes)
 {
-    list_for_each (frame, &pool->frames.frames, struct frame, link)
-        if (frame->pins == 0 && node_is_in(node_of(frame->io.page), nodes))
+    for (uint32_t tried = 0; global_pool && tried < frame_table.count; tried++) {
+        struct frame *frame = frame_numbered(hand);
+        bool can_go = frame->state == FRAME_OUTGOING || (frame->pool && frame->pins == 0);
+        if (can_go && node_is_in(node_of(frame->io.page), nodes))
             return frame;
+        hand = (hand + 1) % frame_table.count;
+    }
     return NULL;
 }
 
-void placement_restock(struct space *space)
+/* If nothing on its nodes can be evicted, a bound page goes elsewhere rather than nowhere. */
+bool bound_nodes_are_full(struct space *space, vaddr_t address)
 {
-    node_set_t nodes = home_of(space)->short_nodes;
-    home_of(space)->short_nodes = 0;
-    /* Bounded, since a victim that cannot leave frees nothing. */
-    for (unsigned tries = 0; nodes && space->pool && tries < 2 * BOUND_STOCK; tries++) {
-        struct frame *victim =
-            free_pages_on(nodes) < BOUND_STOCK ? oldest_frame_on(space->pool, nodes) : NULL;
-        if (!victim)
-            return;
+    struct placement placement = space ? placement_at(space, address) : (struct placement){0};
+    bool full = placement.mode == MPOL_BIND && free_pages_on(placement.nodes) == 0 &&
+                move_hand_to_victim(placement.nodes);
+    full_nodes = full ? placement.nodes : 0;
+    return full;
+}
+
+bool evict_on_full_nodes(struct pool *pool, vaddr_t wanted)
+{
+    struct frame *victim = full_nodes ? move_hand_to_victim(full_nodes) : NULL;
+    full_nodes = 0;
+    if (!victim)
+        return false;
+    hand = (hand + 1) % frame_table.count;
+    if (victim->pool)
         release_frame(victim, VICTIM_NODE_FULL);
-        if (victim->state == FRAME_OUTGOING)
-            evict_finish(victim); /* may sleep */
-    }
+    if (victim->state == FRAME_OUTGOING)
+        evict_finish(victim); /* may sleep */
+    return true;
 }

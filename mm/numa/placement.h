@@ -5,5 +5,3 @@
 
 /* The node that a page should be on, if that has room. Never sleeps. */
 unsigned placement_wanted_node(struct space *space, vaddr_t address, struct placement placement);
-/* Evicts from the nodes that the process is bound to, if they have run short. May sleep. */
-void placement_restock(struct space *space);

@@ -101,6 +101,7 @@ void wire_refinements(void)
     if (numa) {
         decisions.count_free_pages = count_on_all_nodes;
         decisions.take_page = take_page_from_node;
+        decisions.lacks_place = bound_nodes_are_full;
     } else if (zero_pool) {
         decisions.count_free_pages = count_with_zero_pool;
         decisions.take_page = take_from_zero_pool;
@@ -109,6 +110,7 @@ void wire_refinements(void)
     /* How else can room be made? Cheapest first. */
     add_if(zero_pool, decisions.before_evicting, give_back_zeroed_page);
     add_if(numa, decisions.before_evicting, give_back_node_page);
+    add_if(numa, decisions.before_evicting, evict_on_full_nodes);
     add_if(prefetch && prefetcher->make_room, decisions.before_evicting, let_prefetcher_make_room);
     add_if(lists, decisions.before_evicting, make_room_from_lists);
 

@@ -52,7 +52,8 @@ OPTIONAL const struct refinement numa_refinement, home_refinement;
 OPTIONAL uint32_t count_on_all_nodes(void);
 OPTIONAL void *take_page_from_node(struct space *space, vaddr_t address, bool zeroed);
 OPTIONAL void affinity_new_slice(struct task *task);
-OPTIONAL room_maker_t give_back_node_page;
+OPTIONAL bool bound_nodes_are_full(struct space *space, vaddr_t address);
+OPTIONAL room_maker_t give_back_node_page, evict_on_full_nodes;
 
 /* mm/segments/ */
 OPTIONAL const struct refinement segments_refinement;

@@ -9,6 +9,7 @@ import pytest
 from pagelab_tools.base.errors import PagelabError
 from pagelab_tools.base.host import MIB
 from pagelab_tools.disk import packages
+from pagelab_tools.machine import tuned
 from pagelab_tools.machine.events import records
 from pagelab_tools.machine.events.records import EventType
 
@@ -43,7 +44,18 @@ def test_the_system_calls(boot):
     boot("numa", "--pressure", 200, "a_policy_is_kept_and_inherited", "wrong_calls_fail",
          "a_range_has_its_own_policy_until_it_is_unmapped", "moved_pages_keep_their_data",
          "a_shared_page_stays", numa=2, frames=150, settings={"check": 50})
-    boot("numa", "a_full_node_evicts_for_a_bound_process", numa=2)
+    boot("numa", "a_full_node_evicts_for_a_bound_process", "numa_maps_has_a_line_for_each_area",
+         numa=2)
+
+
+@pytest.mark.parametrize("options", [
+    {"prefetch": "readahead"}, {"settings": tuned.SETTINGS | {"check": 200}},
+    pytest.param({"tuned": True}, marks=pytest.mark.slow),
+    pytest.param({"alloc": "equal", "prefetch": "obl"}, marks=pytest.mark.slow)],
+    ids=["readahead", "every switch", "tuned", "local"])
+def test_working_ahead_heeds_a_binding(boot, options):
+    result = boot("numa", "no_bound_page_lands_elsewhere", numa=2, mem="4M", **options)
+    assert result.counters["prefetch_loaded"] > 100
 
 
 def test_migration_beside_everything_else(boot):

@@ -4,6 +4,7 @@
 #include <linux/mempolicy.h>
 #include <sched.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/syscall.h>
 
 enum { MASK_LIMIT = 33, PAGES = 40, NODE_PAGES = 4096 };
@@ -92,9 +93,13 @@ CASE(a_shared_page_stays)
     char *page = map_filled(1, 1);
     int other = 1 - status_of(page, NULL);
     pid_t child = fork_or_exit();
-    if (child == 0)
+    if (child == 0) {
+        CHECK_FAILS(bind_range(page, 1, MPOL_BIND, 1 << other, MPOL_MF_MOVE_ALL), EIO);
         exit(status_of(page, &other) != -EACCES);
+    }
     CHECK_EQUAL(outcome(child), 0);
+    CHECK_EQUAL(bind_range(page, 1, MPOL_BIND, 1 << other, MPOL_MF_MOVE_ALL), 0);
+    CHECK_EQUAL(status_of(page, NULL), other);
 }
 
 CASE(a_full_node_evicts_for_a_bound_process)
@@ -104,6 +109,35 @@ CASE(a_full_node_evicts_for_a_bound_process)
     char *start = map_filled(TOO_MANY, 9);
     CHECK_EQUAL(pages_on(0, start, TOO_MANY), 0);
     CHECK(holds(start, 300, 9));
+}
+
+/* Needs nodes of 2 MiB. Pages come in by faults, ahead of them, and many in one system call. */
+CASE(no_bound_page_lands_elsewhere)
+{
+    enum { TOO_MANY = 700 };
+    char *start = map_private(TOO_MANY);
+    CHECK_EQUAL(bind_range(start, TOO_MANY, MPOL_BIND, 2, 0), 0);
+    fill(start, TOO_MANY, 9);
+    CHECK_EQUAL(pages_on(0, start, TOO_MANY), 0);
+    CHECK(holds(start, TOO_MANY, 9));
+    CHECK_EQUAL(pages_on(0, start, TOO_MANY), 0);
+    CHECK_EQUAL(read(open("/dev/zero", O_RDONLY), start, TOO_MANY * PAGE), TOO_MANY * PAGE);
+    CHECK_EQUAL(pages_on(0, start, TOO_MANY), 0);
+}
+
+CASE(numa_maps_has_a_line_for_each_area)
+{
+    enum { AREAS = 3000 };
+    for (int area = 0; area < AREAS; area++)
+        map_fixed(FREE_ADDRESS + 2 * area * PAGE, 1);
+    map_file(memfd_create("one\ntwo three", 0), 1, MAP_SHARED);
+    FILE *file = fopen("/proc/self/numa_maps", "r");
+    int found = 0, named = 0;
+    for (char line[256]; fgets(line, sizeof line, file);) {
+        found += strtoul(line, NULL, 16) == (uintptr_t)FREE_ADDRESS + 2 * found * PAGE;
+        named += strstr(line, " file=/memfd:one\\012two\\040three") != NULL;
+    }
+    CHECK(found == AREAS && named == 1);
 }
 
 CASE(wrong_calls_fail)
