@@ -18,6 +18,7 @@
 #include "kernel/syscall/shm/sysv_shm.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/calls/kernel_stack.h"
+#include "mm/file/shared_memory.h"
 #include "mm/kernel_memory.h"
 #include "mm/setup/mm.h"
 #include "mm/setup/swap_partition.h"
@@ -83,6 +84,7 @@ static _Noreturn void run_system(void *unused)
         console_start();
 
     mm_start();
+    shared_memory_set_limits();
     int status = process_run_first();
     sysv_shm_remove_all();
     shm_remove_all();

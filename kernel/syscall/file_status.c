@@ -3,6 +3,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/syscall/file_arguments.h"
+#include "kernel/syscall/shm/shm.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/calls/user_memory.h"
 #include "mm/file/shared_memory.h"
@@ -184,10 +185,10 @@ static int return_statfs64(enum volume volume, uint32_t size, vaddr_t buffer)
     uint32_t magic = volume == VOLUME_DISK ? EXT2_SUPER_MAGIC : PROC_SUPER_MAGIC;
     if (volume == VOLUME_MEMORY) {
         struct shared_memory_usage shared = shared_memory_usage();
-        usage = (struct ext2_usage){
-            shared.pages_max, shared.pages_max - MIN(shared.pages, shared.pages_max),
-            shared.objects_max, shared.objects_max - MIN(shared.objects, shared.objects_max),
-            false};
+        uint32_t free = shared.tables < shared.tables_max ? shared.pages_max - shared.pages : 0;
+        usage =
+            (struct ext2_usage){shared.pages_max, free, shared.objects_max,
+                                MIN(shared.objects_max - shared.objects, shm_names_left()), false};
         magic = TMPFS_MAGIC;
     }
     struct statfs64 result = {

@@ -28,6 +28,9 @@ struct backing_ops {
     /* Optional. Its last cached page has gone, so it may be freed if nothing else uses it. Called
      * from anywhere, interrupts included; must not sleep. */
     void (*emptied)(struct backing *backing);
+    /* For shared memory; neither sleeps. Its `pages` has changed; and a range has been dropped. */
+    void (*count_pages)(struct backing *backing, int change);
+    void (*dropped)(struct backing *backing, uint64_t first_index, uint64_t end_index);
 };
 
 /* Whatever stands behind mapped pages: a file, or shared memory. It must stay in memory
@@ -37,6 +40,7 @@ struct backing {
     uint64_t size;    /* in bytes; changed only by cache_write and cache_resize */
     uint32_t id;      /* the inode number; no two backings in memory have the same */
     const char *name; /* for /proc/PID/maps; may be NULL */
+    bool sealed;      /* against writing, so that no hole may be punched */
 
     /* The cache's own. */
     struct list frames;
@@ -66,7 +70,8 @@ int cache_write(struct backing *backing, uint64_t offset, vaddr_t from, uint32_t
 /* Sets the size, and drops pages past it from the cache and from every mapping. Free their blocks
  * afterwards. Shrinking to a page boundary cannot fail. */
 int cache_resize(struct backing *backing, uint64_t size);
-/* For shared memory: makes these bytes zeros, and frees the pages that lie wholly among them. */
+/* For shared memory: makes these bytes zeros, and frees the pages that lie wholly among them.
+ * -EPERM if it is sealed. */
 int cache_punch_hole(struct backing *backing, uint64_t offset, uint64_t size);
 /* For shared memory: gives a page room of its own, if it has none yet. */
 int cache_allocate(struct backing *backing, uint32_t index);

@@ -45,6 +45,13 @@ bool cache_is_unused_page(const struct backing *backing, uint32_t index)
     return !entry || pte_is_empty(*entry);
 }
 
+static void count_pages(struct backing *backing, int change)
+{
+    backing->pages += change;
+    if (backing->slots)
+        backing->ops->count_pages(backing, change);
+}
+
 enum fault_result cache_add(const struct missing_page *page, struct frame **added)
 {
     struct backing *backing = page->backing;
@@ -58,7 +65,7 @@ enum fault_result cache_add(const struct missing_page *page, struct frame **adde
     /* That may have slept, so check again. */
     if (cache_find(backing, page->index) ||
         (cache_is_past_end(backing, page->index) && !page->may_extend) ||
-        !pool_has_room(page->pool))
+        !page_has_room(page->space, page->pool, page->address))
         return FAULT_HANDLED;
 
     swap_slot_t slot = backing->slots ? pte_slot(*slot_entry(backing, page->index)) : SLOT_NONE;
@@ -74,7 +81,7 @@ enum fault_result cache_add(const struct missing_page *page, struct frame **adde
         frame->slot = slot;
         *slot_entry(backing, page->index) = PTE_EMPTY;
     } else {
-        backing->pages++;
+        count_pages(backing, 1);
     }
     if (on_disk)
         frame->state = FRAME_INCOMING;
@@ -101,7 +108,7 @@ void cache_forget(struct frame *frame)
         swap_retain(frame->slot);
         *slot_entry(backing, frame_index(frame)) = pte_for_slot(frame->slot);
     } else {
-        backing->pages--;
+        count_pages(backing, -1);
     }
     list_remove(frame_extension(frame, in_backing));
     frame->backing = NULL;
@@ -185,8 +192,9 @@ void cache_drop(struct backing *backing, uint64_t first_index, uint64_t end_inde
     page_table_for_each (pte, at, backing->slots, MIN(first_index * PAGE_SIZE, end), end) {
         swap_release(pte_slot(*pte));
         *pte = PTE_EMPTY;
-        backing->pages--;
+        count_pages(backing, -1);
     }
+    backing->ops->dropped(backing, first_index, end_index);
 }
 
 static void drop_if_idle(struct frame *frame)

@@ -210,6 +210,8 @@ int cache_allocate(struct backing *backing, uint32_t index)
 
 int cache_punch_hole(struct backing *backing, uint64_t offset, uint64_t size)
 {
+    if (backing->sealed)
+        return -EPERM;
     uint64_t end = MIN(offset + size, KERNEL_BASE);
     while (offset < end) {
         uint32_t piece = MIN(end - offset, PAGE_SIZE - page_offset(offset));

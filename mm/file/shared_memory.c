@@ -7,6 +7,7 @@
 #include "mm/file/pages.h"
 #include "mm/kernel_memory.h"
 #include "mm/pool.h"
+#include "mm/setup/summary.h"
 
 struct shared_memory {
     struct backing backing;
@@ -17,26 +18,60 @@ struct shared_memory {
     char name[];
 };
 
-enum { OBJECTS_MAX = 4096, RAM_PAGES_PER_OBJECT = 16 /* each needs two, for its page table */ };
+/* What named objects pin in RAM is limited by way of their number. Each has a directory and a few
+ * small records, and there are two tables for each: in all, less than a quarter of RAM. */
+enum { OBJECTS_MAX = 4096, RAM_PAGES_PER_OBJECT = 16, TABLES_PER_OBJECT = 2 };
+/* Left for programs, so that a shell can still run rm: an eighth of the room, and at least this. */
+enum { KEPT_PAGES_MIN = 96 };
 
 static struct list all_shared = LIST_INIT(all_shared);
-static uint32_t named_objects;
+static struct shared_memory_usage named;
+static uint32_t table_pages;
 
 static struct shared_memory *shared_of(struct backing *backing)
 {
     return container_of(backing, struct shared_memory, backing);
 }
 
+void shared_memory_set_limits(void)
+{
+    named.objects_max = MIN(frame_table.count / RAM_PAGES_PER_OBJECT, OBJECTS_MAX);
+    named.tables_max = named.objects_max * TABLES_PER_OBJECT;
+    uint32_t ram = mm_summary().free, pinned = named.objects_max * RAM_PAGES_PER_OBJECT / 4;
+    uint32_t room = MIN(frames_capacity(), ram - MIN(ram, pinned)) + swap_free_slots();
+    /* Even a machine that is smaller than that may have a semaphore or two. */
+    uint32_t kept = MIN(MAX(room / 8, KEPT_PAGES_MIN), room - room / 16);
+    /* No more than the tables can reach, even if each object has one that it hardly uses. */
+    named.pages_max = MIN(room - kept, (named.tables_max - named.objects_max) * TABLE_ENTRIES);
+}
+
 struct shared_memory_usage shared_memory_usage(void)
 {
-    uint32_t room = frames_capacity() + swap.used + swap_free_slots();
-    struct shared_memory_usage usage = {
-        .objects = named_objects,
-        .objects_max = MIN(frame_table.count / RAM_PAGES_PER_OBJECT, OBJECTS_MAX),
-        .pages_max = room - room / 8};
-    list_for_each (shared, &all_shared, struct shared_memory, link)
-        usage.pages += shared->named ? shared->backing.pages : 0;
-    return usage;
+    return named;
+}
+
+uint32_t shared_memory_table_pages(void)
+{
+    return table_pages;
+}
+
+static void count_tables(struct backing *backing, int change)
+{
+    table_pages += change;
+    named.tables += shared_of(backing)->named ? change : 0;
+}
+
+static void count_pages(struct backing *backing, int change)
+{
+    named.pages += shared_of(backing)->named ? change : 0;
+}
+
+static bool is_over_limit(struct backing *backing, uint32_t index)
+{
+    return shared_of(backing)->named && cache_is_unused_page(backing, index) &&
+           (named.pages >= named.pages_max ||
+            (named.tables >= named.tables_max &&
+             !page_table_walk(backing->slots, index * PAGE_SIZE)));
 }
 
 /* There is no block to find, but the page's table must exist before eviction needs it. */
@@ -44,14 +79,39 @@ static int find_block(struct backing *backing, uint32_t index, enum block_lookup
                       block_t *block)
 {
     *block = 0;
-    if (index >= SHARED_MEMORY_SIZE_MAX / PAGE_SIZE)
+    if (index >= SHARED_MEMORY_SIZE_MAX / PAGE_SIZE || is_over_limit(backing, index))
         return -ENOSPC;
-    if (shared_of(backing)->named && cache_is_unused_page(backing, index)) {
-        struct shared_memory_usage usage = shared_memory_usage();
-        if (usage.pages >= usage.pages_max)
-            return -ENOSPC;
+    if (page_table_walk(backing->slots, index * PAGE_SIZE))
+        return 0;
+    struct page_table *table = kernel_page_alloc();
+    if (!table)
+        return -ENOMEM;
+    /* That may have slept, while another process made this table or took the last of the room. */
+    bool refused = is_over_limit(backing, index);
+    if (refused || page_table_walk(backing->slots, index * PAGE_SIZE)) {
+        kernel_page_free(table);
+        return refused ? -ENOSPC : 0;
     }
-    return page_table_create(backing->slots, index * PAGE_SIZE) ? 0 : -ENOMEM;
+    page_table_add(backing->slots, index * PAGE_SIZE, table);
+    count_tables(backing, 1);
+    return 0;
+}
+
+/* A table is in use if it names a slot, or will have to when a frame is evicted. */
+static void free_unused_tables(struct backing *backing, uint64_t first_index, uint64_t end_index)
+{
+    bool has_frames[SHARED_MEMORY_SIZE_MAX / TABLE_SPAN] = {false};
+    for (struct frame *frame = NULL; (frame = cache_next_frame(backing, frame));)
+        has_frames[frame_index(frame) / TABLE_ENTRIES] = true;
+    for (uint64_t table = first_index / TABLE_ENTRIES;
+         table < ARRAY_LENGTH(has_frames) && table * TABLE_ENTRIES < end_index; table++) {
+        vaddr_t start = table * TABLE_SPAN, at = start;
+        if (!has_frames[table] && page_table_walk(backing->slots, start) &&
+            !page_table_search(backing->slots, &at, start + TABLE_SPAN)) {
+            kernel_page_free(page_table_remove(backing->slots, start));
+            count_tables(backing, -1);
+        }
+    }
 }
 
 static void retain(struct backing *backing)
@@ -68,16 +128,20 @@ static void release(struct backing *backing)
         return;
     }
     cache_drop(backing, 0, UINT64_MAX);
-    named_objects -= shared->named;
-    page_directory_free(backing->slots);
+    named.objects -= shared->named;
+    kernel_page_free(backing->slots);
+    table_pages--;
     list_remove(&shared->link);
     kfree(shared);
 }
 
 static struct backing *create(const char *name, uint32_t size)
 {
-    static const struct backing_ops ops = {
-        .find_block = find_block, .retain = retain, .release = release};
+    static const struct backing_ops ops = {.find_block = find_block,
+                                           .count_pages = count_pages,
+                                           .dropped = free_unused_tables,
+                                           .retain = retain,
+                                           .release = release};
     static uint32_t created;
 
     struct page_directory *slots = kernel_page_alloc();
@@ -90,6 +154,7 @@ static struct backing *create(const char *name, uint32_t size)
     shared->backing.slots = slots;
     shared->backing.name = memcpy(shared->name, name, strlen(name) + 1);
     shared->users = 1;
+    table_pages++;
     list_push_back(&all_shared, &shared->link);
     return &shared->backing;
 }
@@ -101,13 +166,15 @@ struct backing *shared_memory_create(uint32_t size)
 
 int shared_memory_create_named(const char *name, uint32_t size, struct backing **result)
 {
-    if (named_objects >= shared_memory_usage().objects_max)
+    if (named.objects >= named.objects_max)
         return -ENOSPC;
+    named.objects++; /* first, since creating may sleep */
     *result = create(name, size);
-    if (!*result)
+    if (!*result) {
+        named.objects--;
         return -ENOMEM;
+    }
     shared_of(*result)->named = true;
-    named_objects++;
     return 0;
 }
 

@@ -53,6 +53,33 @@ CASE(the_size_of_one)
     CHECK_FAILS(pwrite64(object, "x", 1, 3ll << 30), EFBIG);
 }
 
+static long long tables(void)
+{
+    return proc_number("/proc/meminfo", "PageTables") / (PAGE / 1024);
+}
+
+CASE(tables_go_with_their_last_page)
+{
+    enum { SPAN = TABLE_PAGES * PAGE, PUNCH = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE };
+    int object = memfd_create("sparse", 0);
+    long long before = tables();
+    for (int table = 0; table < 4; table++)
+        fill_file(object, table * TABLE_PAGES, 2, 1);
+    CHECK(fallocate(object, PUNCH, SPAN, PAGE) == 0 && tables() == before + 4);
+    CHECK(fallocate(object, PUNCH, SPAN + PAGE, PAGE) == 0 && tables() == before + 3);
+    CHECK(ftruncate(object, 2 * SPAN + PAGE) == 0 && tables() == before + 2);
+    CHECK(file_holds(object, 0, 2, 1) && file_holds(object, 2 * TABLE_PAGES, 1, 1));
+    CHECK(ftruncate(object, 0) == 0 && tables() == before);
+}
+
+CASE(the_limit_is_steady)
+{
+    unsigned long before = room().f_blocks;
+    for (int i = 0; i < 16; i++)
+        poke(map_private(TABLE_PAGES), 1);
+    CHECK_EQUAL(room().f_blocks, before);
+}
+
 CASE(the_pages_of_all)
 {
     static char page[PAGE];
@@ -60,7 +87,7 @@ CASE(the_pages_of_all)
     size_t pages = 0, promised = room().f_bfree;
     for (fill(page, 1, 1); write(object, page, PAGE) == PAGE; fill(page, 1, 1 + ++pages))
         continue;
-    CHECK(errno == ENOSPC && pages > promised * 9 / 10 && file_holds(object, 0, pages, 1));
+    CHECK(errno == ENOSPC && pages == promised && file_holds(object, 0, pages, 1));
 
     CHECK(ftruncate(object, (pages + 100) * PAGE) == 0);
     char *mapped = map_file(object, pages + 100, MAP_SHARED);

@@ -143,6 +143,16 @@ CASE(seals)
     CHECK_FAILS(memfd_create(FREE_ADDRESS, 0), EFAULT);
 }
 
+CASE(a_seal_against_later_writes_forbids_holes)
+{
+    int object = make_object(1, MFD_ALLOW_SEALING);
+    char *page = map_file(object, 1, MAP_SHARED);
+    CHECK(fcntl(object, F_ADD_SEALS, F_SEAL_FUTURE_WRITE) == 0);
+    CHECK_FAILS(madvise(page, PAGE, MADV_REMOVE), EPERM);
+    CHECK_FAILS(fallocate(object, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0, PAGE), EPERM);
+    CHECK(holds(page, 1, 1));
+}
+
 static int contested;
 static uint32_t seed;
 

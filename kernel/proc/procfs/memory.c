@@ -6,7 +6,7 @@
 #include "kernel/proc/process.h"
 #include "mm/alloc/slab.h"
 #include "mm/calls/locked.h"
-#include "mm/file/cache.h"
+#include "mm/file/shared_memory.h"
 #include "mm/frame.h"
 #include "mm/setup/allocator_totals.h"
 #include "mm/setup/summary.h"
@@ -58,7 +58,7 @@ static void print_meminfo(struct text *text, int unused)
     print_size(text, "Mapped:", frames.mapped);
     print_size(text, "Shmem:", memory.shared);
     print_size(text, "Slab:", memory.slab);
-    print_size(text, "PageTables:", memory.page_tables);
+    print_size(text, "PageTables:", memory.page_tables + shared_memory_table_pages());
     print_size(text, "FrameLimit:", memory.frame_limit);
 }
 

@@ -10,6 +10,8 @@
 #include "mm/area.h"
 #include "mm/file/shared_memory.h"
 
+enum { NAMES_PER_OBJECT = 2 /* on average, at most */ };
+
 struct shm_node {
     struct node node;
     struct node_status status;
@@ -112,12 +114,9 @@ int shm_allocate(struct file *open, unsigned mode, uint64_t offset, uint64_t siz
     if (open->ops != &shm_file_ops || (mode > KEEP_SIZE && mode != (PUNCH_HOLE | KEEP_SIZE)))
         return -EOPNOTSUPP;
     struct shm_node *file = shm_of(open->node);
-    int error = -EPERM;
     mutex_lock(&file->size_lock);
-    if (!(mode & PUNCH_HOLE))
-        error = allocate(file, offset, offset + size, !(mode & KEEP_SIZE));
-    else if (!(file->seals & SEALS_ON_WRITING))
-        error = cache_punch_hole(file->backing, offset, size);
+    int error = mode & PUNCH_HOLE ? cache_punch_hole(file->backing, offset, size)
+                                  : allocate(file, offset, offset + size, !(mode & KEEP_SIZE));
     mutex_unlock(&file->size_lock);
     return error;
 }
@@ -148,6 +147,7 @@ int shm_add_seals(struct file *open, unsigned seals)
         error = -EBUSY;
     if (!error)
         file->seals |= seals;
+    file->backing->sealed = file->seals & SEALS_ON_WRITING;
     mutex_unlock(&file->size_lock);
     return error;
 }
@@ -260,11 +260,14 @@ static int shm_next_entry(struct node *directory, uint64_t *position, struct dir
     return 0;
 }
 
-static int shm_link(struct node *directory, const char *text, struct node *node)
+uint32_t shm_names_left(void)
+{
+    return NAMES_PER_OBJECT * shared_memory_usage().objects_max - name_count;
+}
+
+static int add_name(const char *text, struct node *node)
 {
     static uint32_t next_position;
-    if (name_count >= 2 * shared_memory_usage().objects_max)
-        return -ENOSPC;
     struct shm_name *name = kmalloc(sizeof *name + strlen(text) + 1);
     if (!name)
         return -ENOMEM;
@@ -274,6 +277,11 @@ static int shm_link(struct node *directory, const char *text, struct node *node)
     name_count++;
     shm_of(node)->status.links++;
     return 0;
+}
+
+static int shm_link(struct node *directory, const char *text, struct node *node)
+{
+    return shm_names_left() > 0 ? add_name(text, node) : -ENOSPC;
 }
 
 /* Of two names that are alike, which a rename makes for a moment, this takes the older. */
@@ -305,7 +313,7 @@ static int shm_create(struct node *directory, const char *text, uint32_t mode, c
 
 static int shm_rename(struct node_name from, struct node_name to)
 {
-    int error = shm_link(to.directory, to.name, from.node);
+    int error = add_name(to.name, from.node);
     if (!error && to.node)
         shm_unlink(to.directory, to.name, to.node);
     return error ? error : shm_unlink(from.directory, from.name, from.node);

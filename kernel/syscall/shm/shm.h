@@ -21,5 +21,7 @@ int shm_seals(const struct file *open);
 int shm_add_seals(struct file *open, unsigned seals);
 /* fallocate, with Linux's FALLOC_FL_ modes. */
 int shm_allocate(struct file *open, unsigned mode, uint64_t offset, uint64_t size);
+/* How many more names /dev/shm can hold. Never sleeps. */
+uint32_t shm_names_left(void);
 /* At power-off, when no file is open. May sleep. */
 void shm_remove_all(void);
