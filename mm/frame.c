@@ -182,6 +182,7 @@ void frame_unmap(struct frame *frame, pte_t *pte)
 
 void frame_unmap_all(struct frame *frame)
 {
+    FRAME_EVENT(EVENT_EVICTED, frame, 0); /* unless it is being discarded, which has been told */
     while (frame->mappings) {
         pte_t *pte = frame->mappings->pte;
         if (frame->dirty || pte_has(*pte, PTE_PRESENT | PTE_DIRTY))

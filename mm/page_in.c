@@ -87,12 +87,15 @@ void fault_count(const struct fault *fault, const struct frame *frame, enum faul
     fault->space->announced = 0; /* it is waiting no longer */
     fault->space->faults++;
     fault->space->major_faults += major;
-    if (event_wanted(EVENT_FAULT))
+    if (event_wanted(EVENT_FAULT)) {
+        bool read_only = !pte_has(*fault->pte, PTE_WRITABLE);
         event_emit((struct event){.type = EVENT_FAULT,
                                   .detail = kind,
                                   .pid = fault->space->pid,
                                   .address = fault->page,
                                   .frame = frame_number(frame),
-                                  .value = (fault->write ? FAULT_WAS_WRITE : 0) |
-                                           (major ? FAULT_WAS_MAJOR : 0)});
+                                  .value = fault->write * FAULT_WAS_WRITE |
+                                           major * FAULT_WAS_MAJOR |
+                                           read_only * FAULT_LEFT_READ_ONLY});
+    }
 }

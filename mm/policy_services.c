@@ -15,7 +15,7 @@ bool page_clear_referenced(struct page *page)
     frame_collect_bits(frame, PTE_ACCESSED);
     bool was_referenced = frame->referenced;
     frame->referenced = false;
-    FRAME_EVENT(EVENT_BITS, frame, 0);
+    FRAME_EVENT(EVENT_BITS, frame, was_referenced ? BITS_CLEARED : BITS_SEEN);
     return was_referenced;
 }
 

@@ -106,7 +106,7 @@ void pool_insert(struct pool *pool, struct frame *frame, bool used)
     frame->load_order = ++pages_loaded;
     frame->referenced = used;
     frame->newly_used = false;
-    FRAME_EVENT(EVENT_LOAD, frame, !used);
+    FRAME_EVENT(EVENT_LOAD, frame, used ? LOAD_DEMANDED : LOAD_AHEAD);
     __builtin_memset(PAGE_OF(frame), 0, this_policy.page_size);
     this_policy.insert(enter_policy(pool), PAGE_OF(frame));
     if (used && this_policy.reference)
@@ -161,13 +161,15 @@ void pool_sample(struct pool *pool, bool tick)
             if (frame->newly_used && this_policy.reference)
                 this_policy.reference(state, PAGE_OF(frame));
             frame->newly_used = false;
-            FRAME_EVENT(EVENT_BITS, frame, 0);
+            FRAME_EVENT(EVENT_BITS, frame, BITS_SEEN);
         }
     }
     if (this_policy.advance)
         this_policy.advance(state);
-    if (tick && this_policy.tick)
+    if (tick && this_policy.tick) {
+        event_emit((struct event){.type = EVENT_TICK, .frame = EVENT_NO_FRAME});
         this_policy.tick(state);
+    }
 }
 
 void pool_set_aside(struct frame *frame, struct frame_list *list)

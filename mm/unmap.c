@@ -4,6 +4,8 @@
 
 void frame_discard(struct frame *frame)
 {
+    if (frame->state == FRAME_OUTGOING) /* a victim, whose page is no longer worth saving */
+        FRAME_EVENT(EVENT_FREE, frame, 0);
     pool_remove(frame, false);
     if (frame->pins > 0)
         hold_forget(frame);

@@ -21,9 +21,9 @@ struct event {
 /* Bit N of the kernel setting `events` turns on type N. */
 enum event_type {
     EVENT_FAULT = 0,   /* the page has its frame. detail: enum fault_kind. value: FAULT_ bits */
-    EVENT_LOAD = 1,    /* the policy gains a page. detail: enum load_reason */
+    EVENT_LOAD = 1,    /* the policy gains a page. detail: enum load_reason. value: BIT_ flags */
     EVENT_VICTIM = 2,  /* it loses one, to be evicted. detail: enum victim_reason. value: BIT_ */
-    EVENT_FREE = 3,    /* it loses one that is not evicted: unmapped, locked, or its owner gone */
+    EVENT_FREE = 3,    /* a page goes without being evicted: unmapped, locked, or its owner gone */
     EVENT_READ = 4,    /* a page's read starts. detail: enum page_store. value: slot or index */
     EVENT_WRITE = 5,   /* the same for a write-back */
     EVENT_COPY = 6,    /* copy-on-write. value: the frame copied from */
@@ -51,6 +51,7 @@ enum event_type {
     EVENT_SCORE = 25,     /* the policy's own number for the page in `frame` has changed. value:
                              its low half. address: its high half */
     EVENT_REFUSED = 26,   /* a fault ends in a signal. detail: enum refusal. value: FAULT_ bits */
+    EVENT_RESIDENT = 27,  /* the resident set of `pid` has changed. value: its pages */
 };
 
 enum load_reason {
@@ -94,7 +95,7 @@ enum fault_kind {
 enum {
     FAULT_WAS_WRITE = 1,
     FAULT_WAS_MAJOR = 2,      /* it read from the disk */
-    FAULT_LEFT_READ_ONLY = 4, /* a write, which the page's entry does not allow yet */
+    FAULT_LEFT_READ_ONLY = 4, /* the page's entry does not allow a write yet */
 };
 
 enum victim_reason {
@@ -103,7 +104,8 @@ enum victim_reason {
     VICTIM_SUSPENDED = 2,
     VICTIM_NODE_FULL = 3,
     VICTIM_PREFETCHER = 4,
-    VICTIM_ADVISED = 5, /* by madvise */
+    VICTIM_ADVISED = 5,   /* by madvise */
+    VICTIM_OVERRULED = 6, /* the policy named a page that cannot go, so the kernel chose */
 };
 enum page_store { STORE_SWAP = 0, STORE_FILE = 1 };
 enum { BIT_REFERENCED = 1, BIT_DIRTY = 2 };

@@ -63,7 +63,7 @@ int space_sync(struct space *space, vaddr_t start, uint32_t size, unsigned flags
 static void page_out(struct space *space, vaddr_t start, vaddr_t end)
 {
     hold_release(space);
-    release_range(space, start, end, VICTIM_RELEASED);
+    release_range(space, start, end, VICTIM_ADVISED);
     release_wait_for_range(space, start, end);
 }
 

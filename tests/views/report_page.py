@@ -1,10 +1,19 @@
-"""A report, open in a browser."""
+"""A report, open in a browser; and logs to make one from."""
+
+from pagelab_tools.machine.events import log
+from pagelab_tools.machine.events.records import encode
+from pagelab_tools.machine.options import RunOptions
 
 COUNT_PIXELS = """
     const canvas = document.getElementById(arguments[0]), wanted = arguments[1];
     const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return new Uint32Array(image.data.buffer).filter((pixel) => pixel === wanted).length;"""
 TEXTS = "return [...document.querySelectorAll(arguments[0])].map((each) => each.textContent)"
+
+
+def write_log(path, events, command=("loop",), **options):
+    path.write_bytes(log.header(RunOptions(command=list(command), **options)) + encode(events))
+    return path
 
 
 def counts_in(phrases):

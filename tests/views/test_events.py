@@ -82,7 +82,7 @@ def test_filters(options, times):
 
 
 @pytest.mark.parametrize("option, value, complaint", [
-    ("--explain-kind", "faults", b"choose from fault, refusal, victim"),
+    ("--explain-kind", "faults", b"choose from fault, refusal, load, victim"),
     ("--explain-range", "heap", b"not a hexadecimal address"),
     ("--explain-range", "2000-1000", b"END must be above START"),
     ("--events", "/no/such/folder/log", b"there is no folder"),
@@ -101,14 +101,65 @@ def test_a_real_run_is_explained_and_logged_in_full(pagelab, tmp_path):
     assert min(expected) > 0
     assert set(re.findall(r" ms  (\S*)\[", done.stderr.decode())) == {"workload"}
     told = Counter(re.findall(r" ms  \S+ +(\S+)", done.stderr.decode()))
-    assert [told["fault"], told["victim"], told["write-back"]] == expected
+    assert [told["fault"], told["eviction"], told["write-back"]] == expected
 
     stored = log.read(str(path), limit=10**6)
     logged = Counter(event.type for event in records.decode(stored.records))
-    assert [logged[Type.FAULT], logged[Type.VICTIM], logged[Type.WRITE]] == expected
+    assert [logged[Type.FAULT], logged[Type.EVICTED], logged[Type.WRITE]] == expected
     assert stored.command == list(map(str, LOOP))
     assert stored.options == ["--policy", "clock", "--frames", "32"]
     assert report_on_run(stored).notices == []
+
+
+def events_of(boot, *command, **options):
+    stream = bytearray()
+    settings = {"events": log.MASK, **options.pop("settings", {})}
+    result = boot(*command, events=stream.extend, settings=settings, **options)
+    return list(records.decode(stream)), result.counters
+
+
+def test_each_victim_is_evicted_or_taken_back_or_freed(boot):
+    events, counters = events_of(boot, "workload", "random", "--pages", 100, "--rounds", 3,
+                                 frames=96, settings={"take_back": 1, "free_pool": 1,
+                                                      "modified_list": 8})
+    waiting, fates = set(), Counter()
+    for event in events:
+        if event.type == Type.VICTIM:
+            waiting.add(event.frame)
+        elif event.type in (Type.EVICTED, Type.LOAD, Type.FREE) and event.frame in waiting:
+            waiting.remove(event.frame)
+            fates[event.type, event.detail] += 1
+    assert not waiting and fates.pop((Type.FREE, 0)) > 0
+    assert fates == {(Type.EVICTED, 0): counters["evictions"],
+                     (Type.LOAD, records.LOAD_TAKEN_BACK):
+                     counters["taken_back_standby"] + counters["taken_back_modified"]}
+
+
+def test_resident_sets_are_told_for_a_process_that_sleeps(boot):
+    """The shell shares pages with its child, and loses them all while it waits."""
+    events, _ = events_of(boot, "sh", "-c", "workload looping --pages 64; true", frames=24)
+    exit_of_child = next(n for n, event in enumerate(events) if event.type == Type.EXIT)
+    sizes = [(event.pid, event.value) for event in events[:exit_of_child]
+             if event.type == Type.RESIDENT]
+    assert max(pages for _, pages in sizes) == 24 and dict(sizes)[2] == 0
+
+
+def test_agings_counters_follow_its_ticks(boot):
+    events, _ = events_of(boot, *LOOP, policy="aging", frames=64, settings={"tick": 200})
+    counters, cleared, shifts = {}, set(), 0
+    for event in events:
+        if event.type == Type.TICK:
+            counters = {frame: counter >> 1 for frame, counter in counters.items()}
+            cleared = set()
+        elif event.type == Type.LOAD:
+            counters[event.frame] = 0
+        elif event.type == Type.BITS and event.detail == records.BITS_CLEARED:
+            cleared.add(event.frame)
+            counters[event.frame] |= 0x80
+        elif event.type == Type.SCORE:
+            assert event.value == counters[event.frame]
+            shifts += event.value > 0 and event.frame not in cleared
+    assert shifts > 0
 
 
 def test_a_run_that_never_starts_keeps_the_old_log(pagelab, tmp_path):

@@ -5,11 +5,11 @@ import struct
 
 import pytest
 
-from pagelab_tools.machine.events import log, records
-from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind, encode
-from pagelab_tools.machine.options import RunOptions
+from pagelab_tools.machine.events import records
+from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind
 from pagelab_tools.views.narration import wording
 from tests.support import browser
+from tests.views.report_page import write_log
 
 webdriver = pytest.importorskip("selenium.webdriver", reason="python3-selenium is not installed")
 Keys = webdriver.Keys
@@ -32,11 +32,6 @@ SAVE = """
     });
     document.querySelector(`[data-saves=${arguments[0]}]`).click();
     return saved;"""
-
-
-def write_log(path, events, command=("loop",), **options):
-    path.write_bytes(log.header(RunOptions(command=list(command), **options)) + encode(events))
-    return path
 
 
 def looping(faults, pages=64, frames=48):

@@ -2,6 +2,10 @@
 
 import pytest
 
+from pagelab_tools.machine.events import records
+from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind
+from tests.views.report_page import write_log
+
 Keys = pytest.importorskip("selenium.webdriver", reason="python3-selenium is not installed").Keys
 
 TABLE = "page loaded used R M; 3 110 290 1 1; 5 150 270 0 1; 6 180 250 1 0"
@@ -93,3 +97,15 @@ def test_a_copy_belongs_to_its_fault_and_a_refusal_is_a_step(report, driver):
     assert copies and copies == [story for story in stories if "is copied from" in story]
     assert sum("its area forbids that, so SIGSEGV" in story for story in stories) == 1
     assert page.totals()["faults"] == sum("SIGSEGV" not in story for story in stories)
+
+
+def test_a_write_leaves_a_files_page_clean(report, tmp_path):
+    """A private page of a file is mapped read-only, and only its copy is written to."""
+    write = records.FAULT_WAS_WRITE
+    page = report(write_log(tmp_path / "log", [
+        Event(1, Type.FAULT, FaultKind.FILE, 1, 0x1000, 7, write | records.FAULT_LEFT_READ_ONLY),
+        Event(1, Type.LOAD, 0, 1, 0x1000, 7),
+        Event(2, Type.FAULT, FaultKind.COW, 1, 0x1000, 8, write),
+        Event(2, Type.LOAD, 0, 1, 0x1000, 8)]))
+    page.press(Keys.END)
+    assert [frame[-7:] for frame in page.frames().split("; ")] == ["R=1 D=0", "R=1 D=1"]

@@ -1,6 +1,8 @@
 """Under seeded random policies, settings and inputs, a report says what the summary says."""
 
+import json
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -11,10 +13,14 @@ from pagelab_tools.sim import recording, simulator, step_table
 from pagelab_tools.views.report import document
 from pagelab_tools.views.report.of_trace import report_on_trace
 from tests.sim import simulation
+from tests.soak import PREFETCHERS, SWITCHES
 from tests.views.report_page import Page
 
 SIM_KEYS = {"faults": "faults", "evictions": "evictions", "pages read": "reads",
             "pages written": "writes"}
+SUMMARY_NAMES = {"pages in": "pages read", "pages out": "pages written"}
+KIND_KEYS = {"zero-fill": "zero", "file": "file", "swap": "swap", "copy-on-write": "cow",
+             "reuse": "reuse", "soft": "soft"}
 EVERY_STEP = """
     const forward = document.getElementById("forward");
     const slider = document.getElementById("position");
@@ -82,6 +88,49 @@ def test_a_report_on_a_trace_agrees_with_sim(driver, tmp_path, seed):
     assert (kinds.pop("hit", 0), sum(kinds.values())) == (row["hits"], row["faults"])
     assert [[frame for frame in label.split("; ") if frame != "free"]
             for label in driver.execute_script(EVERY_STEP)] == list(frames_in_steps(header, steps))
+
+
+def random_run(dice):
+    """The options and the program."""
+    online = [name for name, policy in simulation.catalogue().policies.items()
+              if not policy.offline]
+    frames = dice.randint(40, 96)
+    options = ["--frames", frames, "--prefetch", dice.choice(PREFETCHERS), "--mem", "8M"]
+    options += dice.choice([["--tuned"], ["--load-control"], ["--alloc", "equal"], []])
+    options += ["--policy", dice.choice(online)]
+    for name, value in SWITCHES.items():
+        options += ["--set", f"{name}={value}"] * (dice.random() < 0.3)
+    sizes = f"--pages {frames} --seed {dice.randrange(1000)}"
+    programs = [f"workload random {sizes} --rounds 4",
+                f"thrash {sizes} --processes 3 --touches 200",
+                f"workload fork-tree {sizes} --rounds 1 --depth 2", f"demo --pages {frames}",
+                "cat /bin/sh > /copy", "cat /bin/sh > /dev/shm/copy; cat /dev/shm/copy > /dev/null",
+                "faults"]
+    return [*options, "--", "sh", "-c", " & ".join(dice.sample(programs, 2)) + "; wait"]
+
+
+def check_against_summary(pagelab, driver, folder, *arguments):
+    done = pagelab("report", "-o", folder / "report.html", "--stats", folder / "stats", *arguments)
+    summary = {SUMMARY_NAMES.get(name, name): int(count.replace(",", "")) for name, count in
+               re.findall(r"^  ([a-z ]+?)  +([\d,]+)", done.stderr.decode(), re.MULTILINE)}
+    del summary["peak frames"]
+    counters = json.loads((folder / "stats").read_text())
+    page = Page(driver, folder / "report.html")
+    assert page.totals() == summary
+    assert page.kinds() == {name: counters[f"faults_{key}"] for name, key in KIND_KEYS.items()
+                            if counters[f"faults_{key}"]}
+    return counters
+
+
+@pytest.mark.parametrize("seed", seeds(2, 24))
+def test_a_report_on_a_program_agrees_with_its_summary(pagelab, driver, tmp_path, seed):
+    check_against_summary(pagelab, driver, tmp_path, *random_run(random.Random(seed)))
+
+
+def test_a_victim_that_is_taken_back_is_no_eviction(pagelab, driver, tmp_path):
+    counters = check_against_summary(pagelab, driver, tmp_path,
+                                     "--tuned", "--mem", "8M", "--", "demo")
+    assert counters["taken_back_standby"] + counters["taken_back_modified"] > 0
 
 
 def test_wsclock_writes_more_pages_than_it_evicts_dirty(report, shared):

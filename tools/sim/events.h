@@ -4,8 +4,7 @@
  *   - time counts references, `address` is a page's index, and there is one process;
  *   - a reference comes before all that it causes, as an EVENT_REFERENCE if it hits, which sets R
  *     and for a write D, and otherwise as an EVENT_FAULT, which has no frame yet;
- *   - a fault's kind is FAULT_ZERO if the page has never been used, and otherwise FAULT_SWAP;
- *   - the value of an EVENT_LOAD is the page's BIT_ flags. */
+ *   - a fault's kind is FAULT_ZERO if the page has never been used, and otherwise FAULT_SWAP. */
 #pragma once
 
 #include "tools/sim/state.h"

@@ -218,9 +218,11 @@ static void hit(struct frame *frame, bool write)
 
 static void reference(uint32_t page, bool write)
 {
-    machine.page = page;
-    machine.write = write;
-    machine_tell(REFERENCE_BEGINS, NULL);
+    if (setup.watcher) {
+        machine.page = page;
+        machine.write = write;
+        machine_tell(REFERENCE_BEGINS, NULL);
+    }
     machine.now++;
     string_reach(++machine.counts.references, page);
     struct frame *frame = frame_holding(page);

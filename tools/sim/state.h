@@ -42,7 +42,7 @@ struct machine {
     struct prefetch_state *prefetch_state;
     vtime_t now, next_tick;
     vtime_t began; /* the time before the first reference */
-    uint32_t page; /* of the latest reference */
+    uint32_t page; /* of the latest reference, if there is a watcher */
     bool write;    /* likewise */
     uint64_t last_tie_order;
     uint32_t resident, held;

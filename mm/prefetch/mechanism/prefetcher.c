@@ -220,7 +220,7 @@ bool prefetch_evict(page_number_t page)
     struct frame *frame = resident_frame(page);
     if (!frame || frame->pool != current_pool() || frame->pins > 0)
         return false;
-    release_frame(frame, VICTIM_RELEASED);
+    release_frame(frame, VICTIM_PREFETCHER);
     release_wait_for_range(current_task->space, page << PAGE_SHIFT, (page + 1) << PAGE_SHIFT);
     return true;
 }

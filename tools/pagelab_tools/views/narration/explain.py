@@ -19,6 +19,7 @@ class Topic:
 TOPICS: dict[int, Topic] = {
     EventType.FAULT: Topic("fault"),
     EventType.REFUSED: Topic("refusal"),
+    EventType.LOAD: Topic("load"),
     EventType.VICTIM: Topic("victim"),
     EventType.WRITE: Topic("write-back"),
     EventType.EVICTED: Topic("eviction"),
@@ -77,8 +78,11 @@ class Narrator:
         name = self._names.name(event.pid)
         if topic is None or not self._wanted.passes(event, topic, name):
             return ""
+        sentence = tell(event)
+        if not sentence:  # a demanded page's load, of which its fault has told
+            return ""
         who = f"{name}[{event.pid}]" if event.pid else "kernel"
-        return f"{event.time_us / 1000:10.3f} ms  {who:<12} {topic.word:<10} {tell(event)}\n"
+        return f"{event.time_us / 1000:10.3f} ms  {who:<12} {topic.word:<10} {sentence}\n"
 
 
 def parse_words(text: str) -> frozenset[str]:

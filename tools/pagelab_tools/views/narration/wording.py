@@ -41,6 +41,7 @@ SENTENCES: dict[int, dict[int, str]] = {
             records.VICTIM_NODE_FULL: "its node is needed",
             records.VICTIM_PREFETCHER: "the prefetcher wants the frame",
             records.VICTIM_ADVISED: "the program asked for that with madvise",
+            records.VICTIM_OVERRULED: "the oldest, since the policy named a page that cannot go",
             ANY: "it is a victim"}.items()},
     EventType.EVICTED: {ANY: "{page} has left frame {frame}, which is free"},
     EventType.TICK: {ANY: "the policy's clock ticks"},

@@ -3,7 +3,7 @@
 export const Type = { FAULT: 0, LOAD: 1, VICTIM: 2, FREE: 3, READ: 4, WRITE: 5, COPY: 6,
                       SUSPEND: 7, RESUME: 8, SAMPLE: 9, BITS: 10, HAND: 11, DISK: 12, FORK: 13,
                       NAME: 14, REFERENCE: 16, AREA: 17, AREA_NAME: 18, EVICTED: 23, TICK: 24,
-                      SCORE: 25, REFUSED: 26 };
+                      SCORE: 25, REFUSED: 26, RESIDENT: 27 };
 export const FaultKind = { ZERO: 0, FILE: 1, SWAP: 2, COW: 3, REUSE: 4, SOFT: 5 };
 export const Use = { PROGRAM: 0, HEAP: 1, STACK: 2, FILE: 3, ANONYMOUS: 4, MOVED: 5 };
 export const REFERENCED = 1, DIRTY = 2, BITS_CLEARED = 1;

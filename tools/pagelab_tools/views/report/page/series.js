@@ -35,9 +35,9 @@ function ratePoints(timeline, selection) {
   return points;
 }
 
-// For each event of one process, its resident set afterwards. A process is sampled only while it
-// runs, but loses pages at any time, so loads and victims are counted in between. A copy
-// cancels its own load, since it replaces a shared page.
+// For each event of one process, its resident set afterwards, where no event says so. That is
+// exact for a trace. In a log of an older release it is an estimate: loads and victims are counted
+// between samples, and a copy cancels its own load, since it replaces a shared page.
 function countResident(events, changes, resident) {
   let pages = 0;
   for (const i of changes) {
@@ -63,10 +63,12 @@ class Processes {
   constructor(timeline) {
     const { events } = timeline;
     const samples = events.byProcess(events.select(Type.SAMPLE));
+    const isTold = events.type.includes(Type.RESIDENT);
     const changes = events.byProcess(
-      events.select(Type.SAMPLE, Type.SUSPEND, Type.LOAD, Type.VICTIM, Type.COPY));
-    this.resident = new Uint32Array(events.count);
-    for (const own of changes.values()) countResident(events, own, this.resident);
+      isTold ? events.select(Type.RESIDENT)
+             : events.select(Type.SAMPLE, Type.SUSPEND, Type.LOAD, Type.VICTIM, Type.COPY));
+    this.resident = isTold ? events.value : new Uint32Array(events.count);
+    if (!isTold) for (const own of changes.values()) countResident(events, own, this.resident);
     this.timeline = timeline;
     this.all = [...events.byProcess(events.select(Type.FAULT))]
       .sort(([, a], [, b]) => b.length - a.length)

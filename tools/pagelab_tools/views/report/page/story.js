@@ -4,7 +4,7 @@ import { plural } from "pictures/words.js";
 import { EMPTY } from "report/frame-history.js";
 import { describe } from "report/sentences.js";
 
-const MOST_LINES = 40, MOST_NAMED = 6;
+const MOST_LINES = 40, MOST_NAMED = 8;
 
 /**
  * @typedef {object} Line

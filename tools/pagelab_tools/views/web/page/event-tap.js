@@ -44,7 +44,7 @@ export class EventTap {
       this.names.set(pid, this.names.get(value));
     } else if (type === Type.NAME) {
       this.names.set(pid, withNamePiece(name, event));
-    } else {
+    } else if (tell(event)) {
       if (this.latest.push({ ...event, name, label: this.memory.replayedPage(event) }) > KEPT)
         this.latest.shift();
       if (type === Type.FAULT) this.lastFaulted = frame;
