@@ -185,3 +185,13 @@ def test_an_exam_has_grids_and_conventions_but_no_definitions(exercise):
         plain, exam = (exercise(f"{line} --seed 1 {more}")[1] for more in ("", "--exam"))
         assert definition in plain and row not in plain
         assert definition not in exam and row in exam and convention in " ".join(exam.split())
+
+
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_markdown_has_the_questions_and_working_of_the_json(exercise, kind):
+    line = f"--kind {kind} --seed 1 --solution"
+    record, page = json.loads(exercise(f"{line} --json")[1]), exercise(f"{line} --markdown")[1]
+    assert page.startswith("### Exercise\n") and "\n### Solution" in page
+    for number, question in enumerate(record["questions"], 1):
+        assert page.count(f"\n{number}. {question['text']}") == 2
+    assert " ".join(record["working"][-1].split()) in " ".join(page.split())

@@ -1,8 +1,9 @@
 """The commands in README.md, docs/ and the labs' handouts work.
 
-A command is a line of an indented or ```sh block that begins with `pagelab`, `tools/pagelab` or
-`make`, perhaps after `$ ` or a pipe; a `tools/pagelab ...` in prose; or a cell in the last column
-of the book's table of textbooks. One with a [bracket] or a word in CAPITALS is only a pattern.
+A command is a line of an indented or ```sh block that begins with `pagelab`, `tools/pagelab`,
+`make` or `cp`, perhaps after `$ ` or a pipe; a `tools/pagelab ...` in prose; or a cell in the
+last column of the book's table of textbooks. One with a [bracket] or a word in CAPITALS is only a
+pattern.
 
 The options of each must parse, and each target of make must exist. Then a page's commands run in
 order, in a folder of their own, and must succeed; the lines of an ```output block must be in what
@@ -30,7 +31,7 @@ TEXTBOOKS = "docs/book/textbooks.md"
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$|((?:^    [^\n]*\n)+)|`(tools/pagelab [^`]*)`",
                    re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"(?:\$ )?((?:echo .*\| )?(?:(?:tools/)?pagelab|make) .*)")
+COMMAND = re.compile(r"(?:\$ )?((?:echo .*\| )?(?:(?:tools/)?pagelab|make|cp) .*)")
 PATTERN = re.compile(r"(?<!\S)(\[|[A-Z_]{3,}(?![\w=]))|YOUR")
 QUICK = re.compile(r"(tools/)?pagelab +(sim|exercise|policies|lab list)\b(?!.*--plot)")
 NEVER_END = re.compile(r"^make (?!run|web|test-programs)|pagelab bench|--(wait|display|deep)\b")
@@ -98,12 +99,12 @@ def lacks_input(words, folder, printed):
     """Whether it stopped for want of a file that is the reader's own, and not the project's."""
     return any(re.search("no such|there is no|not exist", line, re.IGNORECASE) and word in line
                and not word.startswith(("-", *PROJECT)) and not (folder / word).exists()
-               for line in printed.splitlines()[-1:] for word in words[2:] if len(word) > 2)
+               for line in printed.splitlines()[-3:] for word in words[2:] if len(word) > 2)
 
 
 def run(command, folder):
     """What it printed."""
-    words = [word for call in calls_in(command) for each in call for word in each.split(",")]
+    words = [word for call in calls_in(command) for each in call for word in re.split("[,=]", each)]
     for (situation, name), content in SAMPLES.items():
         for word in fnmatch.filter(words, name) if fnmatch.fnmatch(command, situation) else ():
             if not (folder / word).exists():
