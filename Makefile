@@ -29,7 +29,7 @@ $(shell test -x tools/setup -a -x $(PAGELAB) || chmod -f +x tools/setup $(PAGELA
 quote = '$(subst ','\'',$1)'
 
 include tools/make/compile.mk tools/make/lint.mk
--include tools/sim/sim.mk tools/solvers/solvers.mk
+-include tools/sim/sim.mk tools/explore/explore.mk tools/solvers/solvers.mk
 
 .PHONY: web screenshots figures
 .PHONY: sim all run shell debug bench test test-labs soak planted-bugs install dist clean help

@@ -16,3 +16,11 @@ $(COMPILED:%.o=$(KERNEL_OUT)/obj/%.c.o): $(KERNEL_OUT)/obj/%.c.o: %.o
 
 $(patsubst mm/%,$(SIM)/%,$(wildcard mm/policy/*.so)): $(SIM)/%: mm/%
 	$(call step,COPY) cp $< $@
+
+# The explorer runs on the host, so a file of the core also has NAME.MACHINE.o for that. Until lab 3
+# is done, the core calls its stand-ins.
+FOR_HOST := .$(shell uname -m).o
+$(patsubst %$(FOR_HOST),$(EXPLORE)/%.o,$(filter %$(FOR_HOST),$(COMPILED))): \
+        $(EXPLORE)/%.o: %$(FOR_HOST)
+	$(call step,COPY) cp $< $@
+$(EXPLORE)/explore: $(patsubst %.c,$(EXPLORE)/%.o,$(wildcard labs/3-cow/eager.c))

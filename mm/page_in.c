@@ -15,13 +15,14 @@ COUNTER_AS(faults_cow, faults_by_kind[FAULT_COW]);
 COUNTER_AS(faults_reuse, faults_by_kind[FAULT_REUSE]);
 COUNTER_AS(faults_soft, faults_by_kind[FAULT_SOFT]);
 
-bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t key)
+bool make_room(struct pool *pool, vaddr_t page, page_key_t key)
 {
     task_may_sleep();
     if (this_policy.fault)
-        pool_announce_fault(pool, space, key);
+        pool_announce_fault(pool, key);
     /* While we sleep, another process may take the frame that we freed. So check again. */
-    while (!pool_has_room(pool) || (decisions.lacks_place && decisions.lacks_place(space, page)))
+    while (!pool_has_room(pool) ||
+           (decisions.lacks_place && decisions.lacks_place(current_task->space, page)))
         if (current_task->killed || !(reclaim_step(pool, page) || reclaim_last_resort(pool)))
             return false;
     return true;
@@ -30,7 +31,7 @@ bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t 
 struct frame *frame_obtain(const struct fault *fault, bool zeroed)
 {
     page_key_t key = anonymous_key(fault->space, fault->page);
-    if (!make_room(fault->space, fault->pool, fault->page, key))
+    if (!make_room(fault->pool, fault->page, key))
         return NULL;
     struct frame *frame = frame_alloc(fault->space, fault->page, zeroed);
     frame->key = key;
@@ -84,7 +85,7 @@ void fault_count(const struct fault *fault, const struct frame *frame, enum faul
     bool major = frame->state == FRAME_INCOMING && kind != FAULT_SOFT;
     faults++;
     faults_by_kind[kind]++;
-    fault->space->announced = 0; /* it is waiting no longer */
+    current_task->announced = 0; /* it is waiting no longer */
     fault->space->faults++;
     fault->space->major_faults += major;
     if (event_wanted(EVENT_FAULT)) {

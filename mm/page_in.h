@@ -21,7 +21,7 @@ static inline page_key_t anonymous_key(const struct space *space, vaddr_t page)
 
 /* Tells the policy that a page is wanted, and evicts until frame_alloc may be called for it. False
  * if memory is used up, or the process has been killed. May sleep. */
-bool make_room(struct space *space, struct pool *pool, vaddr_t page, page_key_t key);
+bool make_room(struct pool *pool, vaddr_t page, page_key_t key);
 /* make_room and frame_alloc for the fault's page, with its anonymous key set. NULL if no room. */
 struct frame *frame_obtain(const struct fault *fault, bool zeroed);
 

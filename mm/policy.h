@@ -53,7 +53,7 @@ struct policy {
     void (*init)(struct policy_state *self);
     /* Frees what policy_alloc gave. Every page has been removed by now. */
     void (*destroy)(struct policy_state *self);
-    /* An absent page is wanted. No frame has been sought for it yet. */
+    /* An absent page is wanted. No frame has been sought for it yet. Once for each fault. */
     void (*fault)(struct policy_state *self, page_key_t key);
     /* The page was used at policy_now(). The faulting reference counts. */
     void (*reference)(struct policy_state *self, struct page *page);

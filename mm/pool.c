@@ -86,12 +86,11 @@ void pool_charge_time(void)
         space->pool->now += elapsed;
 }
 
-void pool_announce_fault(struct pool *pool, struct space *space, page_key_t key)
+void pool_announce_fault(struct pool *pool, page_key_t key)
 {
-    if (!pool || (space && space->announced == key))
+    if (!pool || current_task->announced == key)
         return;
-    if (space)
-        space->announced = key;
+    current_task->announced = key;
     pool_charge_time();
     this_policy.fault(enter_policy(pool), key);
 }

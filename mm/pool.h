@@ -69,8 +69,8 @@ void pool_destroy(struct pool *pool);
 uint32_t pool_capacity(const struct pool *pool);
 uint32_t pool_free_frames(const struct pool *pool);
 
-/* Calls the policy's `fault` hook: once for the space's fault, however often that is retried. */
-void pool_announce_fault(struct pool *pool, struct space *space, page_key_t key);
+/* Calls the policy's `fault` hook: once for the task's fault, however often that is retried. */
+void pool_announce_fault(struct pool *pool, page_key_t key);
 /* Gives a frame to the policy, unless `pool` is NULL. `used` is its R bit. */
 void pool_insert(struct pool *pool, struct frame *frame, bool used);
 /* Takes a frame from its policy, if it has one. `evicted` says that it leaves as a victim. */

@@ -28,7 +28,6 @@ struct space {
     uint32_t resident_pages, faults, major_faults;
     uint64_t virtual_time;   /* microseconds for which it has had the processor */
     uint64_t charged_until;  /* the task's CPU time, as far as virtual_time has it */
-    uint64_t announced;      /* the key of the page that its policy knows it to be waiting for */
     uint64_t dying_since_us; /* see oom.c */
 
     uint64_t extensions[32]; /* see kernel/lib/extension.h */

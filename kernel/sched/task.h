@@ -30,6 +30,7 @@ struct task {
     bool killed;               /* it will never return to user mode: give up what can be given up */
     paddr_t directory;         /* 0 borrows whichever is loaded, which saves a TLB flush */
     struct space *space;       /* NULL for a kernel task */
+    uint64_t announced;        /* the key of the page that the policy knows it to be waiting for */
     struct user_context *user; /* NULL for a kernel task. Stale while the task runs */
 };
 

@@ -39,7 +39,7 @@ static bool give_page(struct space *child, const struct area *area, vaddr_t page
             frame_map(copy, child, page, to, area->protection ? page_rights(area, copy) : 0);
             pool_insert(pool, copy, false);
             return true;
-        } else if (!make_room(child, pool, page, anonymous_key(child, page))) {
+        } else if (!make_room(pool, page, anonymous_key(child, page))) {
             return false;
         }
     }
@@ -63,8 +63,7 @@ enum fault_result eager_store(const struct fault *fault, struct frame *frame)
 {
     eager_stores++;
     hold_page(fault->space, frame);
-    if (!make_room(fault->space, fault->pool, fault->page,
-                   anonymous_key(fault->space, fault->page)))
+    if (!make_room(fault->pool, fault->page, anonymous_key(fault->space, fault->page)))
         return FAULT_OUT_OF_MEMORY;
     if (pte_has(*fault->pte, PTE_PRESENT)) {
         struct frame *copy = copy_of(frame, fault->space, fault->page);

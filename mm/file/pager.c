@@ -59,7 +59,7 @@ static enum fault_result file_page_in(const struct fault *fault)
     if (frame)
         return map_cached_page(fault, frame);
 
-    if (!make_room(fault->space, fault->pool, fault->page, cache_key(page.backing, page.index)))
+    if (!make_room(fault->pool, fault->page, cache_key(page.backing, page.index)))
         return FAULT_OUT_OF_MEMORY;
     enum fault_result result = cache_add(&page, &frame);
     if (!frame)

@@ -26,7 +26,7 @@ static enum fault_result load(const struct missing_page *page)
 {
     if (cache_is_past_end(page->backing, page->index) && !page->may_extend)
         return FAULT_PAST_END;
-    if (!make_room(page->space, page->pool, 0, cache_key(page->backing, page->index)))
+    if (!make_room(page->pool, 0, cache_key(page->backing, page->index)))
         return FAULT_OUT_OF_MEMORY;
     struct frame *frame;
     enum fault_result result = cache_add(page, &frame);
@@ -53,8 +53,7 @@ static enum fault_result get_page(struct backing *backing, uint32_t index, bool 
         if (result != FAULT_HANDLED && (result != FAULT_OUT_OF_MEMORY || !oom_kill_and_wait()))
             return result;
     }
-    if (space)
-        space->announced = 0; /* as at the end of a fault */
+    current_task->announced = 0; /* as at the end of a fault */
     frame_mark_used(*found);
     return FAULT_HANDLED;
 }

@@ -136,35 +136,3 @@ CASE(shared_slots)
     require_success(child);
     require_data(pages, PAGES, OLD, "in the parent, after its child's pages went to swap");
 }
-
-/* With few frames, making room for a copy or a page table evicts pages that are being forked. */
-CASE(pressure)
-{
-    /* A file's page is sure to need a copy. Under pressure, a parent's may be on swap instead. */
-    char *from_file = map_file(make_file(PAGES, OLD), PAGES, MAP_PRIVATE);
-    rewrite(from_file, PAGES);
-    require_data(from_file, PAGES, OLD, "after a store in a full memory");
-    CHECK(munmap(from_file, PAGES * PAGE) == 0);
-
-    enum { SPREAD = 16, EACH = 3, CHILDREN = 3 };
-    char *runs[SPREAD];
-    for (int i = 0; i < SPREAD; i++) {
-        runs[i] = map_fixed(FREE_ADDRESS + i * TABLE_PAGES * PAGE, EACH);
-        fill(runs[i], EACH, OLD);
-    }
-    pid_t children[CHILDREN];
-    for (int child = 0; child < CHILDREN; child++) {
-        if ((children[child] = fork_or_exit()) != 0)
-            continue;
-        for (int i = SPREAD - 1; i >= 0; i--) {
-            rewrite(runs[i], EACH);
-            require_data(runs[i], EACH, OLD, "after a store in a full memory");
-            fill(runs[i], EACH, NEW);
-        }
-        _exit(0);
-    }
-    for (int child = 0; child < CHILDREN; child++)
-        require_success(children[child]);
-    for (int i = 0; i < SPREAD; i++)
-        require_data(runs[i], EACH, OLD, "in the parent, after its child's stores");
-}

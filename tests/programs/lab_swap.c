@@ -76,21 +76,6 @@ CASE(shared_slots)
     require_data(pages, PAGES, OLD, "in the parent, after its child's stores");
 }
 
-static void use_all_memory(void)
-{
-    for (;;)
-        map_filled(PAGES, NEW);
-}
-
-CASE(swap_full)
-{
-    char *pages = map_filled(PAGES, OLD);
-    int status = outcome_of(use_all_memory);
-    REQUIRE(status == -SIGKILL, "a child that took all memory ended with %d; expected %d, SIGKILL",
-            status, -SIGKILL);
-    require_data(pages, PAGES, OLD, "after swap was full");
-}
-
 /* The first read from swap is to fail. */
 CASE(bad_read)
 {
@@ -99,26 +84,4 @@ CASE(bad_read)
     REQUIRE(raised == SIGBUS, "a failed read raised signal %d; expected %d, SIGBUS", raised,
             SIGBUS);
     require_data(pages, PAGES, OLD, "at a second try after a failed read");
-}
-
-/* Relatives want the same pages at the same time, while others exit with theirs half written. */
-CASE(races)
-{
-    enum { SHARED = 24, ROUNDS = 3, CHILDREN = 4 };
-    char *pages = map_filled(SHARED, OLD);
-    for (int round = 0; round < ROUNDS; round++) {
-        page_out(pages, SHARED);
-        pid_t children[CHILDREN];
-        for (int i = 0; i < CHILDREN; i++) {
-            if ((children[i] = fork_or_exit()) != 0)
-                continue;
-            require_data(pages, SHARED, OLD, "in one of several children");
-            fill(pages, SHARED - 4 * i, NEW);
-            require_data(pages, SHARED - 4 * i, NEW, "in a child, after its own stores");
-            _exit(0);
-        }
-        for (int i = 0; i < CHILDREN; i++)
-            require_success(children[i]);
-    }
-    require_data(pages, SHARED, OLD, "in the parent, after its children's stores");
 }

@@ -50,6 +50,7 @@ tidy/tests/programs/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu
 tidy/docs/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu) $(USER_FLAGS)
 tidy/tests/host/%: TIDY_FLAGS = $(COMMON_FLAGS)
 tidy/tools/%: TIDY_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE=
+tidy/tools/explore/%: TIDY_FLAGS = $(EXPLORE_FLAGS)
 
 # Only expanded when asked for, to keep the search for files out of every build.
 lint-tidy: $$(if $$(filter lint-tidy,$$(MAKECMDGOALS)),$$(addprefix tidy/,$$(TIDY_FILES)))

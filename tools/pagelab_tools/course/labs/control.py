@@ -46,7 +46,7 @@ def references(lab: Lab, root: Path = SOURCE_ROOT) -> dict[str, str]:
 def try_without_student_code(bench: Workbench, check: Check) -> None:
     """Compiles and runs an empty program, or boots a kernel that stops before its memory starts."""
     with scratch_bench(bench.lab, bench.files | PROBES, bench.seed, bench.timeout) as probes:
-        if check.text("kind") == "host":
+        if check.text("kind") in ("host", "explore"):
             program = probes.make("tests/host/probe_test")
             status, _, errors = run_limited([str(program)], probes.folder, bench.timeout)
             if status != 0:

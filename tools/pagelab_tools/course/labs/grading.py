@@ -7,7 +7,8 @@ from typing import Callable, Sequence
 
 from ...base import batch
 from ...base.errors import FAILED, PagelabError
-from . import answers, control, policy_checks, program_checks, sandbox, student_tree, submission
+from . import (answers, control, explore_checks, policy_checks, program_checks, sandbox,
+               student_tree, submission)
 from .manifest import IN_ANSWERS, Check, Lab
 from .marks import NOT_COMPILING, UNPROTECTED, Mark, Report
 from .workbench import Failure, Hang, Workbench, scratch_bench
@@ -16,7 +17,7 @@ from .workbench import Failure, Hang, Workbench, scratch_bench
 KINDS: dict[str, Callable[[Workbench, Check], float]] = {
     "boot": program_checks.boot, "host": program_checks.host, "victims": policy_checks.victims,
     "counts": policy_checks.counts, "belady": policy_checks.belady,
-    "contest": policy_checks.contest, "answer": answers.answer}
+    "contest": policy_checks.contest, "answer": answers.answer, "explore": explore_checks.explore}
 GUESS = "This is only a guess. "
 CUT_SHORT = "It had hung before, so this check got less time; with --only it gets all of it."
 

@@ -29,7 +29,7 @@ NEVER_SHIPPED = ("*/__pycache__/*", "docs/instructors.md", "docs/writing-labs.md
                  "docs/book/answers.md")
 # An editor's or patch's spare copy of a file holds the solution too.
 SUFFIXES = {"", ".c", ".h", ".asm", ".inc", ".ld", ".mk", ".py", ".json", ".md", ".html", ".css",
-            ".js", ".png", ".svg", ".o", ".so"}
+            ".js", ".png", ".svg", ".o", ".so", ".txt"}
 POLICY_SKELETON = SOURCE_ROOT / "labs/policy_skeleton.c"
 TEST_RULE = re.compile(r"^test:.*\n(?:\t.*\n)+", re.MULTILINE)
 STUDENT_TEST_RULE = ("test: ## Check the lab; TESTS='--only CHECK' picks one check\n"

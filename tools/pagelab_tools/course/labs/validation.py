@@ -16,7 +16,7 @@ from .workbench import scratch_bench
 SEED = 1
 NEEDED_KEYS = {"boot": "run", "host": "source", "victims": "policy frames refs victims",
                "counts": "policy frames workload faults", "contest": "policy frames target",
-               "belady": "frames longest"}
+               "belady": "frames longest", "explore": "scenarios"}
 KNOWN_KEYS = ("format title edition level hours files policies keep_policies omit compiled "
               "giveaways explained kind points needs hint when text guess expect set answer form "
               + " ".join(NEEDED_KEYS.values())).split()

@@ -1,6 +1,7 @@
 """Keeps solutions out of a student's tree: sources become objects, and the docs lose sections."""
 
 import fnmatch
+import platform
 import re
 from pathlib import Path
 from typing import Sequence
@@ -13,6 +14,7 @@ from .manifest import EXAMPLE_POLICY, Lab, all_labs, policy_file
 COMPILED = ("/* The source of this file would give a lab's solution away, so this tree has it only "
             "in compiled\n * form, beside this one. Its header still says what it does. */\n")
 LEFT_OUT = "This section is left out here, since it would give a lab's solution away.\n\n"
+EXPLORED = re.compile(r"(mm|mm/alloc|labs/3-cow)/[^/]*")  # what labs/lab.mk links into the explorer
 SECTION = re.compile(r"^(?=#{2,} )", re.MULTILINE)
 SUBSECTIONS = re.compile(r"^### .*?(?=^## |\Z)", re.MULTILINE | re.DOTALL)  # a chapter's code
 
@@ -36,6 +38,9 @@ def compile_all(sources: Sequence[str]) -> dict[str, Path]:
     targets = {path.removesuffix("c") + "o": f"debug/obj/{path}.o" for path in sources}
     for path in fnmatch.filter(sources, policy_file("*")):
         targets[path.removesuffix("c") + "so"] = f"sim/policy/{Path(path).stem}.so"
+    for path in filter(EXPLORED.fullmatch, sources):
+        stem = path.removesuffix(".c")
+        targets[f"{stem}.{platform.machine()}.o"] = f"debug/explore/{stem}.o"
     if targets:
         build.make(*(f"{build.BUILD}/{target}" for target in targets.values()), flavor="debug")
     return {path: build.build_folder() / target for path, target in targets.items()}

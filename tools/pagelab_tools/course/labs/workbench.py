@@ -28,6 +28,7 @@ from .marks import HANGING, NOT_COMPILING
 BUILD_SECONDS = 120
 BUILD_MEMORY = 2 << 30
 FILE_SIZE_MAX = 64 << 20
+STAMPS = {"obj": "flags.stamp", "explore": "host.stamp"}  # that the objects in a place depend on
 LINES_SHOWN, LINE_WIDTH = 14, 240
 
 
@@ -142,27 +143,31 @@ class Workbench:
             return f"{NOT_COMPILING}. {failure}"
         return f"{NOT_COMPILING}:\n{excerpt(errors)}" if status else ""
 
-    def borrow_objects(self) -> None:
-        """In a student's own tree the task files may not compile; the other objects still do."""
-        try:
-            make_once("--keep-going", "kernel", f"POLICY={DEFAULT_POLICY}")
-        except PagelabError:
-            if not student_tree.is_student_copy():
-                raise
-        ours = build.build_folder()
-        with locked(ours):
-            for path in [ours / "flags.stamp", *(ours / "obj").rglob("*.o")]:
-                name = str(path.relative_to(ours))
-                source = name.removeprefix("obj/").removesuffix(".o")
-                if source not in self.files and not source.startswith("mm/policy/"):
-                    (self.folder / "build" / name).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy2(path, self.folder / "build" / name)
+    def borrow_objects(self, place: str, *goals: str) -> None:
+        """Copies in the objects that these goals of make leave in that place under build/.
+
+        In a student's own tree the task files may not compile; the other objects still do.
+        """
+        with self.lock:
+            if (self.folder / "build" / place).exists():
+                return
+            try:
+                make_once("--keep-going", *goals)
+            except PagelabError:
+                if not student_tree.is_student_copy():
+                    raise
+            ours = build.build_folder()
+            with locked(ours):
+                for path in [ours / STAMPS[place], *(ours / place).rglob("*.o")]:
+                    name = str(path.relative_to(ours))
+                    source = name.removeprefix(f"{place}/").removesuffix(".o").removesuffix(".c")
+                    if f"{source}.c" not in self.files and not source.startswith("mm/policy/"):
+                        (self.folder / "build" / name).parent.mkdir(parents=True, exist_ok=True)
+                        shutil.copy2(path, self.folder / "build" / name)
 
     def guest(self, policy: str) -> build.Guest:
         """The student's kernel, with our programs."""
-        with self.lock:
-            if not (self.folder / "build/obj").exists():
-                self.borrow_objects()
+        self.borrow_objects("obj", "kernel", f"POLICY={DEFAULT_POLICY}")
         kernel = self.make(f"kernel/{policy}.boot")
         ours = self.trusted("programs").parent
         return build.Guest(kernel, kernel.with_suffix(".elf"), ours / "bin", ours / "user",

@@ -1,0 +1,1 @@
+"""The explorer: tries the core of mm/ in every schedule of a small scenario."""
