@@ -5,16 +5,20 @@
         assert result.stdout == b"1\\n2\\n" and result.counters["evictions"] > 0
 """
 
+import compileall
+import contextlib
 import dataclasses
-import functools
+import os
 import shlex
+import shutil
 import subprocess
+import tempfile
 from collections import Counter, defaultdict
 
 import pytest
 
 from pagelab_tools.base.errors import PagelabError
-from pagelab_tools.base.host import SOURCE_ROOT
+from pagelab_tools.base.host import SOURCE_ROOT, path_of
 from pagelab_tools.machine import build, machine
 from pagelab_tools.machine.options import RunOptions, parse_size
 from tests.support import linux, linux_guest
@@ -34,12 +38,23 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    """What fails to build fails again in the tests that need it, so the others still run."""
-    if is_controller(session.config) and not session.config.option.collectonly:
-        try:
-            build.make("--keep-going", "all", "test-programs", "host-tests")
-        except PagelabError as error:
-            print(error)
+    """Builds what most tests need. Anything else is built for the first test that asks for it.
+
+    What fails to build fails again in the tests that need it, so the others still run.
+    """
+    config = session.config
+    if not is_controller(config) or config.option.collectonly:
+        return
+    build.build_folder().mkdir(parents=True, exist_ok=True)
+    receipts = tempfile.mkdtemp(prefix=".once-", dir=build.build_folder())
+    config.add_cleanup(lambda: shutil.rmtree(receipts))
+    os.environ["PAGELAB_BUILD_ONCE"] = receipts
+    # With PYTHONDONTWRITEBYTECODE, each command would otherwise compile the package anew.
+    compileall.compile_dir(SOURCE_ROOT / "tools/pagelab_tools", quiet=2)
+    try:
+        build.make("--keep-going", "all", "test-programs", "host-tests")
+    except PagelabError as error:
+        print(error)
 
 
 def print_skipped(reports):
@@ -90,10 +105,17 @@ def shared():
     return folder
 
 
-@functools.cache
-def guest_with(policy, debug, inlined):
-    """The tree's own policies do not change during the tests, so make need only look once."""
-    return build.build_guest(policy, debug, inlined)
+@contextlib.contextmanager
+def quick_loader(options, hooks):
+    """Has the machine start without GRUB: see support/quick_loader.c."""
+    settings = options.kernel_settings() | ({"console": "1"} if hooks.console else {})
+    hooks.guest = hooks.guest or build.build_guest(options.chosen_policy(), hooks.debug,
+                                                   options.inlined or options.tuned)
+    with open(built("tests/quick_loader"), "rb") as loader, open(hooks.guest.kernel) as kernel:
+        hooks.qemu_arguments = [
+            *hooks.qemu_arguments, "-kernel", path_of(loader), "-initrd", path_of(kernel),
+            "-append", " ".join(map("=".join, settings.items()))]
+        yield
 
 
 def run_options(program, arguments, fields):
@@ -120,13 +142,11 @@ def boot():
         status=0      the exit status to expect; None accepts any from an orderly power-off
         leaks=False   True allows leaks
         fsck=False    True also requires that e2fsck finds nothing afterwards
+        grub=False    True boots through GRUB, as the pagelab command always does; it is slower
     """
-    def run(program, *arguments, status=0, leaks=False, fsck=False, **fields):
+    def run(program, *arguments, status=0, leaks=False, fsck=False, grub=False, **fields):
         hooks = machine.Hooks(**{name: fields.pop(name) for name in HOOK_NAMES & set(fields)})
         options = run_options(program, arguments, fields)
-        if not hooks.guest and options.chosen_policy() in build.policy_names():
-            hooks.guest = guest_with(options.chosen_policy(), hooks.debug,
-                                     options.inlined or options.tuned)
         problems, after_halt = [], hooks.after_halt
 
         def inspect_disk(disk):
@@ -136,7 +156,8 @@ def boot():
 
         hooks.after_halt = inspect_disk
         print("To repeat:", shlex.join(["tools/pagelab", "run", *options.to_arguments()]))
-        result = machine.run(options, hooks)
+        with contextlib.nullcontext() if grub else quick_loader(options, hooks):
+            result = machine.run(options, hooks)
         print(result.stdout[-1000:].decode(errors="replace"), end="")
         print(result.stderr[-4000:].decode(errors="replace"), end="")
 

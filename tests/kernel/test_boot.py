@@ -1,5 +1,6 @@
 """From GRUB to the first program: RAM, the processor, settings, the clock, and panics."""
 
+import functools
 import os
 import re
 import time
@@ -11,6 +12,11 @@ from pagelab_tools.base.errors import PagelabError
 BYTES_KEPT_PER_PAGE = 138  # under Clock, as docs/architecture.md says
 
 
+@pytest.fixture
+def boot(boot):
+    return functools.partial(boot, grub=True)
+
+
 @pytest.mark.parametrize("mem", ["4M", "768M", "2G"])
 def test_ram_comes_from_the_memory_map(boot, mem):
     result = boot("cat", "/proc/meminfo", mem=mem)
@@ -19,6 +25,15 @@ def test_ram_comes_from_the_memory_map(boot, mem):
     tables_kib = usable_kib * BYTES_KEPT_PER_PAGE // 4096
     assert usable_kib - tables_kib - 1024 < total_kib < usable_kib
     assert (b"the other 1152 MiB are ignored" in result.stderr) == (mem == "2G")
+
+
+def test_the_tests_own_loader_gives_the_kernel_what_grub_does(boot):
+    def seen(grub):
+        result = boot("cat", "/proc/meminfo", numa=2, frames=99, grub=grub)
+        return [int(re.search(name + rb": *(\d+)", result.stdout)[1])
+                for name in (b"MemTotal", b"FrameLimit")], result.counters["faults"]
+    (sizes, faults), (quick_sizes, quick_faults) = seen(True), seen(False)
+    assert quick_sizes == pytest.approx(sizes, abs=16) and quick_faults == faults
 
 
 def test_the_smallest_machine_leaves_programs_most_of_its_ram(boot):

@@ -195,6 +195,11 @@ host-tests: $(HOST_TESTS)
 $(TEST_PROGRAMS): $(OUT)/%: $(OUT)/user-obj/%.c.o $(TEST_LIBRARY) $(USER_LIBRARY)
 	$(call step,LINK) $(LINK_PROGRAM)
 
+# It lies above the kernel, and leaves room for the kernel's file within the smallest machine.
+$(OUT)/tests/quick_loader: tests/support/quick_loader.c $(FLAGS_STAMP)
+	$(call step,CC) $(TARGET_CC) $(KERNEL_FLAGS) -nostdlib -static \
+	    -Wl,--build-id=none,-z,noseparate-code,-Ttext-segment=0x200000 $< -o $@
+
 $(OUT)/tests/host/%.o: tests/host/%.c $(FLAGS_STAMP)
 	$(call step,CC) $(HOST_CC) $(HOST_TEST_FLAGS) $(DEPEND) -c $< -o $@
 

@@ -47,6 +47,7 @@ lint-javascript:
 tidy/%: TIDY_FLAGS = --target=i686-linux-gnu $(filter-out $(NO_PADDING),$(KERNEL_FLAGS))
 tidy/user/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu) $(USER_FLAGS)
 tidy/tests/programs/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu) $(USER_FLAGS)
+tidy/tests/support/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu) $(USER_FLAGS)
 tidy/docs/%: TIDY_FLAGS = $(if $(HAS_M32),-m32,--target=i686-linux-gnu) $(USER_FLAGS)
 tidy/tests/host/%: TIDY_FLAGS = $(COMMON_FLAGS)
 tidy/tools/%: TIDY_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE=

@@ -58,6 +58,19 @@ def kernel_folder(flavor: str) -> Path:
     return build_folder() / ("" if flavor == "release" else flavor)
 
 
+def receipt(command: list[str]) -> Path | None:
+    """A file whose presence says that a command has been run, if it need only run once.
+
+    Whoever starts many runs, and changes no source meanwhile, may name an empty folder directly
+    inside the build folder as PAGELAB_BUILD_ONCE. A policy from outside is compiled every time.
+    """
+    folder = Path(os.environ.get("PAGELAB_BUILD_ONCE", ""))
+    if folder.parent != build_folder() or any(word.endswith(".c") for word in command):
+        return None
+    request = repr([command, os.environ.get("PATH"), os.environ.get("CC")])
+    return folder / hashlib.md5(request.encode()).hexdigest()
+
+
 def make(*arguments: str, flavor: str = "release") -> None:
     """Brings targets up to date; VARIABLE=VALUE words may be among them.
 
@@ -66,6 +79,9 @@ def make(*arguments: str, flavor: str = "release") -> None:
     jobs = len(os.sched_getaffinity(0))
     command = [find_tool("make"), "--silent", f"--jobs={jobs}", "--output-sync", f"BUILD={BUILD}",
                f"FLAVOR={flavor}", *arguments]
+    made = receipt(command)
+    if made and made.exists():
+        return
     outer_make = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES")
     environment = {name: value for name, value in os.environ.items() if name not in outer_make}
     with locked(build_folder()):
@@ -77,6 +93,8 @@ def make(*arguments: str, flavor: str = "release") -> None:
         raise PagelabError(f"the build failed:\n{done.stderr.rstrip()}\n"
                            "(If a tool or a header is missing, try `pagelab doctor`.)", FAILED)
     sys.stderr.write(done.stderr)
+    if made:
+        made.touch()
 
 
 def guest_compiler() -> list[str]:
