@@ -4,11 +4,12 @@ import argparse
 import json
 from typing import Callable, Collection
 
+from pagelab_tools import VERSION
 from pagelab_tools.base import batch
 from pagelab_tools.base.errors import PagelabError
 from pagelab_tools.base.host import check_output_path
 from pagelab_tools.machine.options import ARGUMENTS, RunOptions
-from . import against_linux, limits, loops, report, simulator, switches, web
+from . import against_linux, limits, loops, simulator, switches, web
 from .jobs import REFERENCE_FRAMES, TARGETS
 from .session import Session
 
@@ -20,7 +21,7 @@ SECTIONS: dict[str, Callable[[Session], None]] = {
     "crowd": limits.crowd,
     "sweep": limits.sweep,
     "simulator": simulator.run,
-    "report": report.run,
+    "report": simulator.report,
     "web": web.run,
     "switches": switches.run,
 }
@@ -79,6 +80,6 @@ def run(args: argparse.Namespace) -> int:
     print_verdicts(session)
     if args.output is not None:
         with open(args.output, "w") as file:
-            json.dump({"version": FORMAT_VERSION, "frames": args.frames, "seed": args.seed,
-                       "tuned": chosen, "runs": session.runs}, file, indent=2)
+            json.dump({"version": FORMAT_VERSION, "release": VERSION, "frames": args.frames,
+                       "seed": args.seed, "tuned": chosen, "runs": session.runs}, file, indent=2)
     return 0

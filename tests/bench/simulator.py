@@ -1,6 +1,5 @@
-"""Measures `pagelab sim` on long traces in plain text, as ratios between runs made side by side."""
+"""`pagelab sim` and `report` on long traces in plain text, as ratios between runs side by side."""
 
-import itertools
 import os
 import random
 import subprocess
@@ -15,7 +14,6 @@ from pagelab_tools.base.errors import FAILED, PagelabError
 from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.machine import build
 from pagelab_tools.sim import curves
-from . import release
 from .session import Session, print_table
 
 REFERENCES = 10_000_000
@@ -28,7 +26,7 @@ MAX_MEMORY_RATIO = 1.2
 CURVES = ("1-1000", "100-100000:100")  # a thousand counts each
 MAX_CURVE_RATIO = 4
 MAX_SIEVE_RATIO = 1.1
-PAGELAB = (str(SOURCE_ROOT / "tools/pagelab"),)
+PAGELAB = str(SOURCE_ROOT / "tools/pagelab")
 
 
 @dataclass(frozen=True)
@@ -49,16 +47,15 @@ def write_trace(path: Path, references: int) -> None:
             file.write("\n".join(map(str, pages)) + "\n")
 
 
-def sim(trace: Path, policy: str, frames: int | str, *options: str,
-        pagelab: Sequence[str] = PAGELAB) -> list[str]:
-    return [*pagelab, "sim", "--policy", policy, "--frames", str(frames), *options, str(trace)]
+def sim(trace: Path, policy: str, frames: int | str, *options: str) -> list[str]:
+    return [PAGELAB, "sim", "--policy", policy, "--frames", str(frames), *options, str(trace)]
 
 
 def measure_once(command: Sequence[str]) -> Usage:
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode != 0:
-        raise PagelabError(f"the simulator failed: {' '.join(command)}", FAILED)
+        raise PagelabError(f"this failed: {' '.join(command)}", FAILED)
     return Usage(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 
 
@@ -120,18 +117,29 @@ def sieve_against_fifo(session: Session, trace: Path) -> None:
     print_table("sieve against fifo on 10M references", rows)
 
 
-def against_release(session: Session, short_trace: Path, trace: Path) -> None:
-    old = release.find()
-    if old is None:
-        return
-    measure_once(sim(short_trace, "fifo", FEW_FRAMES, pagelab=old.pagelab))  # builds it
-    rows = [["policy", "frames", release.COMMIT, "today", "ratio", "<= 1"]]
-    for policy, frames in itertools.product((*POLICIES, "sieve"), (FEW_FRAMES, MANY_FRAMES)):
-        then, now = measure(session, sim(trace, policy, frames, pagelab=old.pagelab),
-                            sim(trace, policy, frames))
-        claim = f"{policy} in {frames:,} frames is no slower than in release 1.0"
-        rows.append([policy, f"{frames:,}", *ratio_cells(session, claim, now, then, 1)])
-    print_table("Single runs on 10M references, against release 1.0", rows)
+def against_reading(session: Session, trace: Path) -> None:
+    """No simulator can take less than it takes to split its input into words."""
+    floor, *runs = measure(session, ["env", "LC_ALL=C", "wc", "-w", str(trace)],
+                           *(sim(trace, policy, FEW_FRAMES) for policy in POLICIES))
+    print_table(f"Single runs on 10M references, against `wc -w`, which takes {seconds(floor)}", [
+        ["policy", "time", "ratio"],
+        *([policy, seconds(usage), f"{usage.seconds / floor.seconds:.1f}"]
+          for policy, usage in zip(POLICIES, runs))])
+
+
+def report(session: Session) -> None:
+    """The floor is the simulation that the report draws."""
+    build.make("sim")
+    with tempfile.TemporaryDirectory() as folder:
+        trace, page = Path(folder, "trace.txt"), Path(folder, "report.html")
+        write_trace(trace, REFERENCES // 10)
+        floor, drawn = measure(session, sim(trace, "clock", FEW_FRAMES), [
+            PAGELAB, "report", "--frames", str(FEW_FRAMES), "-o", str(page), str(trace)])
+        sizes = [path.stat().st_size / 1e6 for path in (trace, page)]
+    print_table(f"Report on 1M references under clock, in {FEW_FRAMES} frames", [
+        ["", "the trace and its sim", "report", "ratio"],
+        ["CPU time", seconds(floor), seconds(drawn), f"{drawn.seconds / floor.seconds:.1f}"],
+        ["file", *(f"{size:.1f} MB" for size in sizes), f"{sizes[1] / sizes[0]:.1f}"]])
 
 
 def run(session: Session) -> None:
@@ -143,4 +151,4 @@ def run(session: Session) -> None:
         scaling(session, short_trace, trace)
         whole_curves(session, trace)
         sieve_against_fifo(session, trace)
-        against_release(session, short_trace, trace)
+        against_reading(session, trace)

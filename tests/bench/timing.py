@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Sequence
 
-from pagelab_tools.base.errors import FAILED, TIMED_OUT, PagelabError
+from pagelab_tools.base.errors import TIMED_OUT
 from pagelab_tools.base.host import MIB
 from pagelab_tools.machine import machine
 from pagelab_tools.machine.options import RunOptions
@@ -79,11 +79,7 @@ def time_job(job: Job, options: RunOptions) -> Timing:
         digest = hashlib.md5(output.read_bytes()).hexdigest() if output.exists() else ""
     if result.status == TIMED_OUT and options.timeout:
         return Timing(options.timeout * 1000, stopped=True)
-    if result.status != 0 or result.leaks():
-        cause = result.failure or result.leaks() or f"status {result.status}"
-        raise PagelabError(f"{job.name} failed on pagelab: {cause}\n"
-                           + result.stderr.decode(errors="replace").rstrip(), FAILED)
-    counters = result.counters
+    counters = result.checked(f"{job.name} on pagelab").counters
     return dataclasses.replace(
         transcript.timing(), pages_read=counters["swap_in"] + counters["file_in"],
         pages_written=counters["swap_out"] + counters["file_out"],

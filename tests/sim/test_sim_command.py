@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+from pagelab_tools import VERSION
 from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.machine import build
 from pagelab_tools.sim import results
@@ -58,7 +59,8 @@ def test_steps(pagelab):
 def test_steps_as_json_lines(pagelab):
     done = pagelab("sim", "--steps", "--json", "--frames", 1, "--refs", "5w 6")
     header, _, step, row = map(json.loads, done.stdout.splitlines())
-    assert header == {"format": "pagelab-steps", "version": 1, "policy": "clock", "frames": 1}
+    assert header == {"format": "pagelab-steps", "version": 1, "policy": "clock", "frames": 1,
+                      "release": VERSION}
     assert step == {"t": 2, "page": "6", "write": 0, "fault": 1, "frame": 0, "hand": 0,
                     "evicted": [[0, "5", 1]], "loaded": [[0, "6"]], "bits": [[0, 1, 0]]}
     assert row["writes"] == 1

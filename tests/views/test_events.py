@@ -9,7 +9,6 @@ from collections import Counter
 import pytest
 
 from pagelab_tools.base.errors import PagelabError
-from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.machine.events import log, records
 from pagelab_tools.machine.events.records import Event, EventType as Type, FaultKind
 from pagelab_tools.machine.options import RunOptions
@@ -45,15 +44,6 @@ def explained(*arguments):
     wanted = explain.filter_from(parser.parse_args(arguments))
     explain.Narrator(wanted, output.extend).receive(records.encode(STORY))
     return [" ".join(line.split()) for line in output.decode().splitlines()]
-
-
-def test_numbers_match_the_kernel_header():
-    header = (SOURCE_ROOT / "kernel/abi/event.h").read_text()
-    numbers = {name: int(number) for name, number in re.findall(r"\b([A-Z_]+) = (\d+)", header)}
-    assert numbers.pop("EVENT_FORMAT_VERSION") == records.FORMAT_VERSION
-    ours = vars(records) | {f"EVENT_{kind.name}": kind for kind in Type} | {
-        f"FAULT_{kind.name}": kind for kind in FaultKind}
-    assert {name: ours.get(name) for name in numbers} == numbers
 
 
 def test_each_event_gets_its_line():

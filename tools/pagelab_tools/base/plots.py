@@ -4,11 +4,13 @@ The colours are Okabe and Ito's, which people with any common colour blindness c
 Each line has its own marker too, so a plot survives printing in grey.
 """
 
+import contextlib
 import importlib.util
 import textwrap
 from dataclasses import dataclass
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
+from .. import VERSION
 from .errors import FAILED, PagelabError
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
@@ -21,7 +23,7 @@ ROUND = (1, 2, 5, 10)  # distances between ticks
 STYLE = {
     "font.size": 13, "axes.titlesize": 14, "figure.titlesize": 15, "savefig.dpi": 130,
     "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
-    "axes.grid": True, "axes.grid.axis": "y", "grid.color": "#e4e7eb", "lines.linewidth": 2.2,
+    "grid.color": "#e4e7eb", "lines.linewidth": 2.2,
     "text.parse_math": False,  # a dollar sign in a file's name is just that
     "svg.fonttype": "none",  # text in an SVG stays text, to be edited on the slide
 }
@@ -58,6 +60,20 @@ def check_available() -> None:
         raise PagelabError("--plot needs matplotlib: install python3-matplotlib", FAILED)
 
 
+@contextlib.contextmanager
+def figure(title: str, inches: tuple[float, float], paths: Sequence[str]) -> Iterator[Any]:
+    """Gives an empty figure in our style, and afterwards saves it under each path."""
+    import matplotlib  # only now: it takes longer to load than most commands take to run
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(STYLE):
+        drawn = Figure(figsize=inches, layout="constrained")
+        drawn.suptitle(title)
+        yield drawn
+        for path in paths:
+            drawn.savefig(path, metadata={"Creator": f"pagelab {VERSION}"})
+
+
 def line_style(line: Line, number: int) -> dict[str, Any]:
     if line.is_bound:
         return {"color": "black", "linestyle": "--", "zorder": 3,
@@ -76,6 +92,7 @@ def draw_panel(axes: Any, plot: Plot, panel: Panel) -> None:
         # An empty line that is not clipped would count as reaching the figure's corner.
         axes.plot([x for x, _ in line.points], [y for _, y in line.points], label=line.label,
                   clip_on=not line.points, **line_style(line, number))
+    axes.grid(axis="y")
     axes.set(xlabel=panel.x_label or plot.x_label, ylabel=panel.y_label)
     values = [y for line in panel.lines for _, y in line.points]
     axes.set_ylim(0, max(values, default=0) * 1.06 or 1)
@@ -96,14 +113,10 @@ def draw_panel(axes: Any, plot: Plot, panel: Panel) -> None:
 def save(plot: Plot, paths: Sequence[str]) -> None:
     if not paths:
         return
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    with matplotlib.rc_context(STYLE):
-        single = len(plot.panels) == 1
-        figure = Figure(figsize=(9.6, 5.4) if single else (12.8, 4.4), layout="constrained")
-        figure.suptitle(textwrap.shorten(plot.title, 75 if single else 110, placeholder=" ..."))
-        row, = figure.subplots(1, len(plot.panels), squeeze=False)
+    single = len(plot.panels) == 1
+    title = textwrap.shorten(plot.title, 75 if single else 110, placeholder=" ...")
+    with figure(title, (9.6, 5.4) if single else (12.8, 4.4), paths) as drawn:
+        row, = drawn.subplots(1, len(plot.panels), squeeze=False)
         for axes, panel in zip(row, plot.panels):
             draw_panel(axes, plot, panel)
         # Given explicitly, since matplotlib would skip a label that starts with an underscore.
@@ -114,8 +127,5 @@ def save(plot: Plot, paths: Sequence[str]) -> None:
                           ncol=len(labels) // 21 + 1, fontsize=13 if len(labels) < 15 else 9.5)
         else:
             below = 0.03 + 0.07 * -(-len(labels) // LEGEND_COLUMNS)
-            figure.get_layout_engine().set(rect=(0, below, 1, 1 - below), wspace=0.06)
-            figure.legend(handles, labels, loc="lower center",
-                          ncol=min(len(labels), LEGEND_COLUMNS))
-        for path in paths:
-            figure.savefig(path)
+            drawn.get_layout_engine().set(rect=(0, below, 1, 1 - below), wspace=0.06)
+            drawn.legend(handles, labels, loc="lower center", ncol=min(len(labels), LEGEND_COLUMNS))

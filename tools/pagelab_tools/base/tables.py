@@ -7,6 +7,7 @@ import json
 import sys
 from typing import Iterable, Mapping, Sequence
 
+from . import plots
 from .host import check_output_path
 
 Value = str | int | float | bool | None
@@ -53,6 +54,7 @@ def parse_plot_path(text: str) -> str:
     if not text.lower().endswith(PLOT_FORMATS):
         raise argparse.ArgumentTypeError(f"'{text}' must end in one of {', '.join(PLOT_FORMATS)}")
     check_output_path(text)
+    plots.check_available()
     return text
 
 

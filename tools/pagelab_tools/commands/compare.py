@@ -109,8 +109,6 @@ def compare_trace(options: RunOptions, args: argparse.Namespace) -> Comparison:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot:
-        plots.check_available()
     options = RunOptions.from_args(args, OMITTED)
     result = (compare_program if subject.is_program(args) else compare_trace)(options, args)
     tables.print_results(args, result.rows, result.table())

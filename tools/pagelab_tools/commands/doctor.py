@@ -60,24 +60,17 @@ def print_versions() -> None:
         print(f"  {tool:<11}{version_of(tool)}", flush=True)
 
 
-def run_in_guest(options: RunOptions, stdin: bytes = b"") -> machine.Result:
-    result = machine.run(options, machine.Hooks(stdin=stdin))
-    if result.status != 0:
-        cause = result.failure or f"{options.command[0]} ended with status {result.status}"
-        raise PagelabError(f"{result.stderr.decode(errors='replace')}{cause}")
-    return result
-
-
 def boot_and_echo() -> None:
     text = b"there and back\n"
-    if run_in_guest(RunOptions(command=["cat"], timeout=BOOT_TIMEOUT), text).stdout != text:
+    options = RunOptions(command=["cat"], timeout=BOOT_TIMEOUT)
+    if machine.run(options, machine.Hooks(stdin=text)).checked("cat").stdout != text:
         raise PagelabError("what was sent to the guest did not come back")
 
 
 def swap() -> None:
     options = RunOptions(command=["workload", "random", "--pages", "128"], frames=48,
                          timeout=BOOT_TIMEOUT)
-    if not run_in_guest(options).counters["swap_in"]:
+    if not machine.run(options).checked("workload").counters["swap_in"]:
         raise PagelabError("no page was read from swap")
 
 

@@ -54,11 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def measure(options: RunOptions, placement: str) -> Outcome:
     assert options.numa is not None
     result = machine.run(dataclasses.replace(options, settings=options.settings | RUNS[placement]))
-    if result.status != 0:
-        raise PagelabError(f"the run '{placement}' failed: "
-                           f"{result.failure or f'exit status {result.status}'}\n"
-                           + result.stderr.decode(errors="replace").rstrip(), result.status)
-    counters = result.counters
+    counters = result.checked(f"the run '{placement}'").counters
     accesses = counters["numa_accesses_local"] + counters["numa_accesses_remote"]
     if accesses == 0:
         raise PagelabError(f"the run '{placement}' ended before any access was sampled", FAILED)
@@ -79,14 +75,9 @@ def table(outcomes: Sequence[Outcome]) -> str:
 
 
 def plot(outcomes: Sequence[Outcome], paths: Sequence[str]) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
-
     panels = {"remote accesses (%, sampled)": [100 * each.remote_share for each in outcomes],
               "access time (ns, modelled)": [each.modelled_ns for each in outcomes]}
-    with matplotlib.rc_context(plots.STYLE | {"axes.grid": False}):
-        figure = Figure(figsize=(12.8, 4.4), layout="constrained")
-        figure.suptitle(f"One workload on {outcomes[0].nodes} nodes")
+    with plots.figure(f"One workload on {outcomes[0].nodes} nodes", (12.8, 4.4), paths) as figure:
         figure.supxlabel(CAVEAT, fontsize="small")
         row = figure.subplots(1, len(panels), sharey=True)
         for axes, (label, values) in zip(row, panels.items()):
@@ -94,13 +85,9 @@ def plot(outcomes: Sequence[Outcome], paths: Sequence[str]) -> None:
             axes.bar_label(bars, fmt="%.1f", padding=4)
             axes.set(xlabel=label, xlim=(0, max(values) * 1.12 or 1))
         row[0].invert_yaxis()
-        for path in paths:
-            figure.savefig(path)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot:
-        plots.check_available()
     options = RunOptions.from_args(args, OMITTED)
     for name in sorted(options.settings.keys() & RUNS["blind"].keys()):
         raise PagelabError(f"this command chooses {name} for each run; to choose it yourself, use "

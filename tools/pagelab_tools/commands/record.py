@@ -10,12 +10,12 @@ import gzip
 import os
 from typing import Callable, Iterator
 
+from .. import VERSION
 from ..base import batch
 from ..base.errors import PagelabError, note
 from ..base.host import check_output_path
 from ..machine import machine
 from ..machine.events.records import PAGE_SHIFT, RECORD, EventType, mask_of
-from ..machine.link import descriptor_sink
 from ..machine.options import RunOptions
 from ..machine.summary import print_summary
 
@@ -81,9 +81,8 @@ def run(args: argparse.Namespace) -> int:
             write(b"".join(lines))
 
         write(f"pagelab-trace {FORMAT_VERSION}\n# command: {options.command!a}\n"
-              f"# window: {args.window}\n".encode())
-        result = machine.run(options, machine.Hooks(
-            stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2), events=take_events))
+              f"# window: {args.window}\n# release: {VERSION}\n".encode())
+        result = machine.run(options, machine.Hooks.attached(events=take_events))
         print_summary(options, result, quiet=True)
         if count == 0:
             raise PagelabError("nothing was recorded", result.status or 125)

@@ -8,7 +8,6 @@ import argparse
 
 from ..base.errors import PagelabError
 from ..machine import machine
-from ..machine.link import descriptor_sink
 from ..machine.options import RunOptions
 from ..machine.summary import print_summary
 from ..views.narration import watch
@@ -32,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     options = RunOptions.from_args(args)
     if not options.command and "help" not in options.settings:
         raise PagelabError("name a program to run, as in: pagelab run -- demo")
-    hooks = machine.Hooks(stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2))
+    hooks = machine.Hooks.attached()
     with watch.watching(args, options) as hooks.events:
         result = machine.run(options, hooks)
     print_summary(options, result, args.quiet)

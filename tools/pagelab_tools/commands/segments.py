@@ -9,7 +9,7 @@ import argparse
 import dataclasses
 from typing import Any, Sequence
 
-from ..base import batch, plots, tables
+from ..base import batch, tables
 from ..base.errors import note
 from ..machine import refinements
 from ..machine.options import RunOptions
@@ -86,8 +86,6 @@ def can_compare_with_paging(load: Workload) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot:
-        plots.check_available()
     load = workload.make(args.memory, args.sizes, args.refs, args.seed)
     options = RunOptions.from_args(args, OMITTED)
     timed = bool(args.plot) or not (args.json or args.csv)

@@ -14,7 +14,6 @@ from typing import Iterator
 
 from ..base.errors import note
 from ..machine import busybox, machine
-from ..machine.link import descriptor_sink
 from ..machine.options import RunOptions
 from ..machine.summary import print_summary
 
@@ -50,7 +49,7 @@ def restoring(terminal: int) -> Iterator[None]:
 
 def run(args: argparse.Namespace) -> int:
     options = RunOptions.from_args(args)
-    hooks = machine.Hooks(stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2))
+    hooks = machine.Hooks.attached()
     with contextlib.ExitStack() as stack:
         if os.isatty(0):
             note("to quit, type exit or Ctrl-D; Ctrl-] stops the machine at once, without saving")

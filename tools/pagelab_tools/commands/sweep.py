@@ -80,8 +80,6 @@ def plot(points: Sequence[Point], options: RunOptions, workload: Workload) -> pl
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot:
-        plots.check_available()
     options = thrashing.with_defaults(RunOptions.from_args(args, OMITTED))
     workload = Workload(**{name: getattr(args, name) for name in WORKLOAD_OPTIONS})
     assert options.frames is not None

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Iterable
 
+from .. import VERSION
 from ..base.errors import PagelabError, note
 from ..base.host import SOURCE_ROOT
 from ..disk import image
@@ -25,7 +26,7 @@ def nul_terminated(strings: Iterable[str]) -> bytes:
 def grub_script(settings: dict[str, str]) -> bytes:
     """If the kernel does not load, `boot` returns and the write to port 0xf4 ends QEMU."""
     words = " ".join(f"{key}={value}" for key, value in settings.items())
-    return f"multiboot2 /boot/kernel {words}\nboot\noutb 0xf4 0\n".encode()
+    return f"# pagelab {VERSION}\nmultiboot2 /boot/kernel {words}\nboot\noutb 0xf4 0\n".encode()
 
 
 def terminal_descriptions() -> list[Path]:

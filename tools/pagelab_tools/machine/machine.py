@@ -16,7 +16,7 @@ from ..base.errors import FAILED, TIMED_OUT, PagelabError
 from ..base.host import check_output_path
 from ..disk import image
 from . import build, contents, qemu
-from .link import Link, Sink, Streams
+from .link import Link, Sink, Streams, descriptor_sink
 from .options import RunOptions
 
 LEAK_COUNTERS = ("leaked_frames", "leaked_slots", "leaked_objects")
@@ -42,6 +42,11 @@ class Hooks:
     console: bool = False  # the serial port is the terminal; stdin must be a descriptor
     guest: build.Guest | None = None  # already built, to boot as it is
 
+    @staticmethod
+    def attached(events: Sink | None = None) -> "Hooks":
+        """The program gets this process's own standard input, output and error."""
+        return Hooks(stdin=0, stdout=descriptor_sink(1), stderr=descriptor_sink(2), events=events)
+
 
 @dataclass
 class Result:
@@ -53,6 +58,15 @@ class Result:
 
     def leaks(self) -> dict[str, int]:
         return {name: self.counters[name] for name in LEAK_COUNTERS if self.counters.get(name)}
+
+    def checked(self, what: str) -> "Result":
+        """For runs that are of no use unless the program succeeded and nothing leaked."""
+        if self.status == 0 and not self.leaks():
+            return self
+        cause = f"exit status {self.status}" if self.status else f"it leaked {self.leaks()}"
+        messages = self.stderr.decode(errors="replace").rstrip()
+        raise PagelabError(f"{what} failed: {self.failure or cause}\n{messages}",
+                           self.status or FAILED)
 
 
 def run(options: RunOptions, hooks: Hooks | None = None) -> Result:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Sequence
 
 from ..base import batch
-from ..base.errors import FAILED, PagelabError
 from . import machine
 from .options import RunOptions
 
@@ -68,10 +67,7 @@ def measure(options: RunOptions, workload: Workload, processes: int, load_contro
     result = machine.run(dataclasses.replace(
         options, command=workload.command(processes),
         settings=options.settings | {"load_control": str(int(load_control))}))
-    if result.status != 0:
-        raise PagelabError(f"thrash with {processes} processes failed: {result.failure}\n"
-                           + result.stderr.decode(errors="replace").rstrip(),
-                           result.status or FAILED)
+    result.checked(f"thrash with {processes} processes")
     *members, total = map(numbers_in, result.stdout.decode().splitlines())
     seconds = total["elapsed_us"] / 1e6
     slowest = min(member["touches"] for member in members)

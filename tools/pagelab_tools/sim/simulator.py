@@ -8,6 +8,7 @@
 import contextlib
 from typing import Iterable, Iterator, Sequence
 
+from .. import VERSION
 from ..base import batch
 from ..base.errors import PagelabError, note
 from ..base.host import memory_file, path_of
@@ -135,7 +136,7 @@ def steps(made: Plan, policy: Algorithm, frames: int, string: PageString,
           why: bool = False, options: dict[str, str] | None = None) -> Iterator[Record]:
     """A header, a record for each reference, and the run's row."""
     header: Record = {"format": "pagelab-steps", "version": 1, "policy": policy.name,
-                      "frames": frames}
+                      "frames": frames, "release": VERSION}
     lines = start("steps", made, policy, [frames], string,
                   {"--choices": str(int(why)), **(options or {})})
     origin = made.opening_for(policy, string).origin

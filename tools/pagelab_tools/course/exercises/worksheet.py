@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Callable, Iterable, Iterator, Sequence
 
+from ... import VERSION
 from ...base.markup import Rows, Text
 from .quantities import SIZE_UNITS, TIME_UNITS, rounded, time_text
 
@@ -75,7 +76,8 @@ class Worksheet:
                      | ({"answer": question.answer} if solved else {})
                      for question in self.questions]
         working = {"working": list(drawn(self.working, Text()))} if solved else {}
-        return {"format": "pagelab-exercise", "version": FORMAT_VERSION, "kind": kind, **more,
+        return {"format": "pagelab-exercise", "version": FORMAT_VERSION, "release": VERSION,
+                "kind": kind, **more,
                 **self.record, "statement": list(drawn(self.statement, Text())),
                 "questions": questions, **(self.solved_record if solved else {}), **working}
 

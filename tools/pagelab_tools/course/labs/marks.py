@@ -5,6 +5,7 @@ import re
 import textwrap
 from dataclasses import dataclass, field, replace
 
+from ... import VERSION
 from .manifest import Check, Lab
 
 NOT_COMPILING = "It does not compile"
@@ -81,5 +82,5 @@ class Report:
                   "output": mark.explanation, "visibility": visibility} for mark in self.marks]
         return json.dumps({"score": self.score, "output": "\n".join(self.notes),
                            "output_format": "text", "test_output_format": "text", "tests": tests,
-                           "extra_data": {"version": 1, "lab": self.lab.name,
+                           "extra_data": {"version": 1, "release": VERSION, "lab": self.lab.name,
                                           "edition": self.lab.edition}}, indent=2) + "\n"

@@ -12,6 +12,7 @@ import shutil
 from pathlib import Path
 from typing import Iterator, Sequence
 
+from ... import VERSION
 from ...base.errors import FAILED, PagelabError
 from ...base.host import SOURCE_ROOT
 from . import cutting, links, sealing, withholding
@@ -139,7 +140,7 @@ def start(lab: Lab, folder: Path, seed: int, withheld: Sequence[Lab] = ()) -> No
         "Makefile": makefile(),
         f"labs/{lab.name}/lab.ini": sealing.sealed_manifest(lab),
         MARKER: json.dumps({"version": MARKER_VERSION, "lab": lab.name,
-                            "edition": lab.edition}) + "\n"})
+                            "edition": lab.edition, "release": VERSION}) + "\n"})
     for path, built in objects.items():
         shutil.copyfile(built, folder / path)
     for path in pages:

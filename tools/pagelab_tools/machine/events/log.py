@@ -1,7 +1,8 @@
 """The stored event log, format version 1:
 
     pagelab-events 1\\n
-    one line of JSON: "command" and "options", both lists of words, as given to `pagelab run`
+    one line of JSON: "command" and "options", both lists of words, as given to `pagelab run`,
+        and from 1.2.0 on the "release" that wrote it
     the kernel's 24-byte records, to the end of the file
 
 A log may be compressed with gzip afterwards.
@@ -16,6 +17,7 @@ import zlib
 from collections import Counter
 from dataclasses import dataclass, field
 
+from ... import VERSION
 from ...base.errors import PagelabError
 from ..options import RunOptions
 from . import records
@@ -58,7 +60,8 @@ def option_words(options: RunOptions) -> list[str]:
 
 
 def header(options: RunOptions) -> bytes:
-    about = json.dumps({"command": options.command, "options": option_words(options)})
+    about = json.dumps({"command": options.command, "options": option_words(options),
+                        "release": VERSION})
     return b"%s%d\n%s\n" % (MAGIC, records.FORMAT_VERSION, about.encode())
 
 

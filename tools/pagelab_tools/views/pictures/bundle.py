@@ -10,9 +10,11 @@ import string
 from pathlib import Path
 from typing import Mapping
 
+from ... import VERSION
 from ..narration.wording import WORDING
 
 SHARED = Path(__file__).with_name("page")
+GENERATOR = f'<meta name="generator" content="pagelab {VERSION}">'
 
 
 def base64_of(content: bytes) -> str:
@@ -43,5 +45,6 @@ def render(folder: Path, data: Mapping[str, object], libraries: Mapping[str, str
         for path in sorted(place.glob("*.js")):
             modules[f"{place.parent.name}/{path.name}"] = path.read_text(encoding="utf-8")
     template = (folder / f"{folder.parent.name}.html").read_text(encoding="utf-8")
+    template = template.replace("<title>", f"{GENERATOR}\n<title>", 1)
     return string.Template(template).substitute(
         fields, style="\n".join(styles), imports=import_map(modules))

@@ -54,13 +54,9 @@ def draw_memory(axes: Any, workload: Workload, run: Run) -> None:
 
 
 def save_plot(workload: Workload, runs: Sequence[Run], paths: Sequence[str]) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
-
     fits = [run for run in runs if run.steps]
-    with matplotlib.rc_context(plots.STYLE | {"axes.grid": False}):
-        figure = Figure(figsize=(12.8, 7.2), layout="constrained")
-        figure.suptitle(f"Segments in {workload.memory:,} bytes. White is a hole")
+    title = f"Segments in {workload.memory:,} bytes. White is a hole"
+    with plots.figure(title, (12.8, 7.2), paths) as figure:
         grid = figure.add_gridspec(2, len(fits), height_ratios=(5, 2))
         for column, run in enumerate(fits):
             axes = figure.add_subplot(grid[0, column])
@@ -77,5 +73,3 @@ def save_plot(workload: Workload, runs: Sequence[Run], paths: Sequence[str]) -> 
                   yticks=range(len(runs)), yticklabels=[run.name for run in runs])
         times.xaxis.set_major_formatter(lambda value, _: f"{value:,.0f}")
         times.tick_params(which="minor", labelbottom=False)
-        for path in paths:
-            figure.savefig(path)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from statistics import mean
 from typing import Iterable
 
-from ...base.errors import FAILED, PagelabError
 from ...base.host import MIB
 from ...machine import machine
 from ...machine.events import records
@@ -46,16 +45,6 @@ def numbers(word: str, result: machine.Result) -> list[int]:
     return [int(text) for text in re.findall(rf"^{word} (\d+)$", result.stdout.decode(), re.M)]
 
 
-def boot(options: RunOptions, workload: Workload, hooks: machine.Hooks) -> machine.Result:
-    result = machine.run(options, dataclasses.replace(hooks, stdin=workload.for_guest()))
-    if result.status != 0 or result.leaks():
-        problem = result.failure or result.leaks() or f"exit status {result.status}"
-        raise PagelabError(f"the run failed: {problem}\n"
-                           + result.stderr.decode(errors="replace").rstrip(),
-                           result.status or FAILED)
-    return result
-
-
 def steps_from(references: list[str], events: Iterable[Event], names: dict[int, str]) -> list[Step]:
     """A reference to an absent segment owns the events up to that segment's arrival."""
     waiting = deque(events)
@@ -91,9 +80,9 @@ def with_segments(options: RunOptions, workload: Workload, fit: str, replace: st
     settings = {"segment_memory": str(workload.memory), "segment_fit": fit,
                 "segment_replace": replace, "segment_compact": str(int(compact)),
                 "events": str(records.mask_of([EventType.SEGMENT]))}
-    result = boot(dataclasses.replace(options, command=[PROGRAM],
-                                      settings=options.settings | settings),
-                  workload, machine.Hooks(events=stream.extend))
+    options = dataclasses.replace(options, command=[PROGRAM], settings=options.settings | settings)
+    hooks = machine.Hooks(stdin=workload.for_guest(), events=stream.extend)
+    result = machine.run(options, hooks).checked("the run")
     names = dict(zip(numbers("selector", result), workload.sizes))
     steps = steps_from(workload.references, records.decode(bytes(stream)), names)
     # The kernel's own sums of bytes wrap round at 4 GiB.
@@ -109,10 +98,10 @@ def with_pages(options: RunOptions, workload: Workload, replace: str) -> Run:
     """Each segment starts on a page of its own, and a reference writes to all of its pages."""
     frames = workload.memory // PAGE
     arena_mib = sum(map(workload.pages, workload.sizes)) * PAGE // MIB
-    result = boot(dataclasses.replace(options, command=[PROGRAM, "--frames", str(frames)],
-                                      policy=replace, mem=options.mem + 2 * arena_mib * MIB,
-                                      settings=options.settings | {"replay": "1"}),
-                  workload, machine.Hooks())
+    options = dataclasses.replace(options, command=[PROGRAM, "--frames", str(frames)],
+                                  policy=replace, mem=options.mem + 2 * arena_mib * MIB,
+                                  settings=options.settings | {"replay": "1"})
+    result = machine.run(options, machine.Hooks(stdin=workload.for_guest())).checked("the run")
     fault_us = numbers("fault", result)
     used = set(workload.references)
     filled = sum(workload.sizes[name] for name in used) / sum(map(workload.pages, used)) / PAGE
