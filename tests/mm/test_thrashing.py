@@ -82,7 +82,7 @@ def test_a_process_has_a_virtual_time_a_working_set_and_a_fault_rate(boot):
     seen = numbers(result)
     assert 100 <= seen["working_set"] < 200 and seen["resident"] > 1000
     assert seen["fault_rate"] == 0 < seen["busy_fault_rate"]
-    assert seen["sleep_us"] < 50000
+    assert not seen["sleep_counted"]
 
 
 def sweep(boot, pattern="sequential", **settings):

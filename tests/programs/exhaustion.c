@@ -2,6 +2,8 @@
  * machine must work afterwards. It refuses to run on any kernel but pagelab. */
 #include "tests/programs/lib/cases.h"
 
+#include <sched.h>
+#include <sys/sysinfo.h>
 #include <sys/wait.h>
 
 enum { SMALL = 16 };
@@ -81,11 +83,19 @@ CASE(several_hogs_die_in_turn)
     expect_recovery();
 }
 
+static int processes(void)
+{
+    struct sysinfo system;
+    CHECK(sysinfo(&system) == 0);
+    return system.procs;
+}
+
 /* Every process forks until it cannot, or until the parent calls a halt. */
 CASE(a_fork_bomb_fails_to_fork)
 {
     struct baton alive = baton_create(), full = baton_create(), release = baton_create();
     char *halt = map_shared(1);
+    int before = processes();
     char token;
     if (fork_or_exit() == 0) {
         close(release.ends[1]);
@@ -101,7 +111,8 @@ CASE(a_fork_bomb_fails_to_fork)
     close(release.ends[1]);
     CHECK_EQUAL(read(alive.ends[0], &token, 1), 0); /* they have all gone */
     wait(NULL);
-    usleep(50000); /* closing descriptors is not the last step of an exit */
+    while (processes() > before) /* closing descriptors is not the last step of an exit */
+        sched_yield();
     expect_recovery();
 }
 

@@ -11,7 +11,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
-enum { ROUNDS = 6 };
+enum { ROUNDS = 6, SLEEP_US = 200000 };
 
 static uint32_t small, large;
 
@@ -144,11 +144,14 @@ static void run_measures(void)
         arena_sweep(&current, 0, small, arena_update);
     long long rate = own_status("FaultRate"), working_set = own_status("WorkingSet") / 4;
 
+    uint64_t began = now_us();
     long long before_sleep = own_status("VirtualTime");
-    usleep(200000);
-    printf("working_set=%lld resident=%lld fault_rate=%lld busy_fault_rate=%lld sleep_us=%lld\n",
-           working_set, own_status("VmRSS") / 4, rate, busy_rate,
-           own_status("VirtualTime") - before_sleep);
+    usleep(SLEEP_US);
+    long long counted = own_status("VirtualTime") - before_sleep;
+    /* However slow the host is, only what passed beyond the sleep can have been counted. */
+    bool sleep_counted = counted > (long long)(now_us() - began) - SLEEP_US * 3 / 4;
+    printf("working_set=%lld resident=%lld fault_rate=%lld busy_fault_rate=%lld sleep_counted=%d\n",
+           working_set, own_status("VmRSS") / 4, rate, busy_rate, sleep_counted);
 }
 
 int main(int argc, char **argv)

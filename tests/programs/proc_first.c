@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static void print_file(const char *path)
@@ -26,9 +27,11 @@ static void leave_children(void)
     }
     if (fork() == 0)
         _exit(pause());
-    if (fork() == 0)
+    pid_t zombie = fork();
+    if (zombie == 0)
         _exit(0);
-    usleep(20000);
+    siginfo_t ended;
+    assert(waitid(P_PID, zombie, &ended, WEXITED | WNOWAIT) == 0);
 }
 
 int main(int argc, char **argv)

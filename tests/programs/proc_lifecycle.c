@@ -100,7 +100,7 @@ CASE(vfork_borrows_the_space)
     static char *volatile mapped;
     pid_t child = vfork();
     if (child == 0) {
-        usleep(5000);
+        sched_yield(); /* to a parent that should be waiting */
         mapped = map_private(1);
         mapped[0] = 'x';
         _exit(3);

@@ -1,5 +1,8 @@
 /* Two things happening to one page at once. Each case holds on any kernel. To make the overlap
- * likely, run it in few frames with --pressure, and with a slow disk or the chaos setting. */
+ * likely, run it in few frames with --pressure, and with a slow disk or the chaos setting.
+ *
+ * The cases aim by order, not by time. A process that is passed a baton next runs when the other
+ * one first sleeps, and so finds it waiting for a page. */
 #include "tests/programs/lib/cases.h"
 
 #include <sched.h>
@@ -44,24 +47,27 @@ static void on_shared_pages(void (*race)(void))
     }
 }
 
-/* The parent next runs when this child first sleeps, which is for a page. */
+/* Announces each step: a page to read in, or after the last one, the eviction of them all. */
 static void page_for_ever(void)
 {
-    baton_pass(ready);
     for (;;) {
-        for (int page = 0; page < PAGES; page++)
+        for (int page = 0; page < PAGES; page++) {
+            baton_pass(ready);
             CHECK_EQUAL(signal_on_write(pages + page * PAGE), 0);
+        }
+        baton_pass(ready);
         apply_pressure();
     }
 }
 
 static void kill_pagers(void)
 {
-    ready = baton_create();
-    for (int delay = 0; delay < 5; delay++) {
+    static const int last_steps[] = {0, 1, PAGES / 2, PAGES, PAGES + 2};
+    for (size_t i = 0; i < sizeof last_steps / sizeof *last_steps; i++) {
+        ready = baton_create();
         pid_t victim = spawn(page_for_ever);
-        baton_await(ready);
-        usleep(delay * delay * 500);
+        for (int step = 0; step <= last_steps[i]; step++)
+            baton_await(ready);
         kill_and_reap(victim);
     }
     expect_old();
@@ -73,19 +79,26 @@ CASE(kill_during_page_io)
     on_shared_pages(kill_pagers);
 }
 
+static volatile char *pressure_is_over;
+
+/* Exits as soon as the parent starts to evict these pages. With ample memory it never does. */
 static void dirty_and_exit(void)
 {
     fill(pages, PAGES, NEW);
+    size_t before = resident(pages, PAGES);
     baton_pass(ready);
-    usleep(2000); /* the parent is now evicting these pages */
+    while (!*pressure_is_over && resident(pages, PAGES) == before)
+        sched_yield();
 }
 
 static void exit_while_evicted(void)
 {
     ready = baton_create();
+    pressure_is_over = map_shared(1);
     pid_t child = spawn(dirty_and_exit);
     baton_await(ready);
     apply_pressure();
+    *pressure_is_over = true;
     CHECK_EQUAL(outcome(child), 0);
 }
 
@@ -164,6 +177,7 @@ CASE(several_processes_fill_one_hole)
 static void write_back_for_ever(void)
 {
     for (;;) {
+        baton_pass(ready);
         CHECK(msync(pages, PAGES * PAGE, MS_SYNC) == 0);
         apply_pressure();
     }
@@ -172,12 +186,14 @@ static void write_back_for_ever(void)
 static void write_while_written_back(void)
 {
     enum { PASSES = 6 };
+    ready = baton_create();
     pid_t writer = spawn(write_back_for_ever);
     for (int pass = 0; pass < PASSES; pass++) {
+        baton_await(ready);
         for (int page = 0; page < PAGES; page++) {
             CHECK(holds(pages + page * PAGE, 1, OLD + pass + page));
             fill(pages + page * PAGE, 1, OLD + pass + page + 1);
-            usleep(page % 4 ? 0 : 200);
+            sched_yield();
         }
     }
     kill_and_reap(writer);
@@ -194,9 +210,14 @@ CASE(write_during_write_back)
 /* Each child starts by reading the pages in, and the next fork happens while it waits. */
 static void fork_while_read_in(void)
 {
+    ready = baton_create();
     for (int rival = 0; rival < 2 * RIVALS; rival++) {
-        spawn(rival % 2 ? rewrite : expect_old);
-        usleep(500);
+        if (fork_or_exit() == 0) {
+            baton_pass(ready);
+            (rival % 2 ? rewrite : expect_old)();
+            _exit(0);
+        }
+        baton_await(ready);
     }
     rewrite();
     wait_for_children();
@@ -231,7 +252,7 @@ static void touch_until_killed(void)
             CHECK(raised == 0 || (raised == SIGBUS && page > 0));
         }
         CHECK(msync(pages, PAGES * PAGE, MS_SYNC) == 0);
-        usleep(100);
+        sched_yield();
     }
 }
 

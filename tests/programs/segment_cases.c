@@ -2,6 +2,7 @@
 #include "tests/programs/lib/cases.h"
 #include "user/lib/segment.h"
 
+#include <sched.h>
 #include <stdio.h>
 #include <ucontext.h>
 
@@ -197,7 +198,7 @@ CASE(a_process_may_be_killed_in_a_fault)
     pid_t first = spawn(fault_for_ever), second = spawn(fault_for_ever);
     int own = filled_segment(LARGE, 3);
     for (int round = 0; round < 10; round++) {
-        usleep(2000);
+        sched_yield();
         CHECK(fs_holds(LARGE, 3));
     }
     kill_and_reap(first);
