@@ -6,7 +6,6 @@
 """
 
 import compileall
-import contextlib
 import dataclasses
 import os
 import shlex
@@ -18,7 +17,7 @@ from collections import Counter, defaultdict
 import pytest
 
 from pagelab_tools.base.errors import PagelabError
-from pagelab_tools.base.host import SOURCE_ROOT, path_of
+from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.machine import build, machine
 from pagelab_tools.machine.options import RunOptions, parse_size
 from tests.support import linux, linux_guest
@@ -52,6 +51,7 @@ def pytest_sessionstart(session):
     # With PYTHONDONTWRITEBYTECODE, each command would otherwise compile the package anew.
     compileall.compile_dir(SOURCE_ROOT / "tools/pagelab_tools", quiet=2)
     try:
+        os.environ["PAGELAB_LOADER"] = str(built("tests/quick_loader"))
         build.make("--keep-going", "all", "test-programs", "host-tests")
     except PagelabError as error:
         print(error)
@@ -105,17 +105,10 @@ def shared():
     return folder
 
 
-@contextlib.contextmanager
-def quick_loader(options, hooks):
-    """Has the machine start without GRUB: see support/quick_loader.c."""
-    settings = options.kernel_settings() | ({"console": "1"} if hooks.console else {})
-    hooks.guest = hooks.guest or build.build_guest(options.chosen_policy(), hooks.debug,
-                                                   options.inlined or options.tuned)
-    with open(built("tests/quick_loader"), "rb") as loader, open(hooks.guest.kernel) as kernel:
-        hooks.qemu_arguments = [
-            *hooks.qemu_arguments, "-kernel", path_of(loader), "-initrd", path_of(kernel),
-            "-append", " ".join(map("=".join, settings.items()))]
-        yield
+@pytest.fixture
+def through_grub(monkeypatch):
+    """Boots as users do. Other tests save time with support/quick_loader.c."""
+    monkeypatch.delenv("PAGELAB_LOADER", raising=False)
 
 
 def run_options(program, arguments, fields):
@@ -142,9 +135,8 @@ def boot():
         status=0      the exit status to expect; None accepts any from an orderly power-off
         leaks=False   True allows leaks
         fsck=False    True also requires that e2fsck finds nothing afterwards
-        grub=False    True boots through GRUB, as the pagelab command always does; it is slower
     """
-    def run(program, *arguments, status=0, leaks=False, fsck=False, grub=False, **fields):
+    def run(program, *arguments, status=0, leaks=False, fsck=False, **fields):
         hooks = machine.Hooks(**{name: fields.pop(name) for name in HOOK_NAMES & set(fields)})
         options = run_options(program, arguments, fields)
         problems, after_halt = [], hooks.after_halt
@@ -156,8 +148,7 @@ def boot():
 
         hooks.after_halt = inspect_disk
         print("To repeat:", shlex.join(["tools/pagelab", "run", *options.to_arguments()]))
-        with contextlib.nullcontext() if grub else quick_loader(options, hooks):
-            result = machine.run(options, hooks)
+        result = machine.run(options, hooks)
         print(result.stdout[-1000:].decode(errors="replace"), end="")
         print(result.stderr[-4000:].decode(errors="replace"), end="")
 

@@ -17,6 +17,8 @@ from pagelab_tools.machine import build
 ODD_NAMES = ["a b", 'say "hi"', "it's", "a,b", "a:b", "<2>", "-f", "#x", "?offset=1", "two\nlines",
              "caf\u00e9", "\udcff", "back\\slash", "$(x)", "n" * 255]
 
+pytestmark = pytest.mark.usefixtures("through_grub")
+
 
 def image_with(*additions, kept=None):
     tree = Tree()

@@ -1,6 +1,5 @@
 """From GRUB to the first program: RAM, the processor, settings, the clock, and panics."""
 
-import functools
 import os
 import re
 import time
@@ -11,10 +10,7 @@ from pagelab_tools.base.errors import PagelabError
 
 BYTES_KEPT_PER_PAGE = 138  # under Clock, as docs/architecture.md says
 
-
-@pytest.fixture
-def boot(boot):
-    return functools.partial(boot, grub=True)
+pytestmark = pytest.mark.usefixtures("through_grub")
 
 
 @pytest.mark.parametrize("mem", ["4M", "768M", "2G"])
@@ -27,12 +23,14 @@ def test_ram_comes_from_the_memory_map(boot, mem):
     assert (b"the other 1152 MiB are ignored" in result.stderr) == (mem == "2G")
 
 
-def test_the_tests_own_loader_gives_the_kernel_what_grub_does(boot):
-    def seen(grub):
-        result = boot("cat", "/proc/meminfo", numa=2, frames=99, grub=grub)
+def test_the_quick_loader_gives_the_kernel_what_grub_does(boot, monkeypatch, build_target):
+    def seen():
+        result = boot("cat", "/proc/meminfo", numa=2, frames=99)
         return [int(re.search(name + rb": *(\d+)", result.stdout)[1])
                 for name in (b"MemTotal", b"FrameLimit")], result.counters["faults"]
-    (sizes, faults), (quick_sizes, quick_faults) = seen(True), seen(False)
+    sizes, faults = seen()
+    monkeypatch.setenv("PAGELAB_LOADER", str(build_target("tests/quick_loader")))
+    quick_sizes, quick_faults = seen()
     assert quick_sizes == pytest.approx(sizes, abs=16) and quick_faults == faults
 
 

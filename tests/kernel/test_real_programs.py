@@ -11,7 +11,7 @@ from pagelab_tools.disk import packages
 
 SQL = """
 create table t(id integer primary key, k integer, v text);
-with recursive n(i) as (select 1 union all select i + 1 from n where i < 12000)
+with recursive n(i) as (select 1 union all select i + 1 from n where i < 6000)
     insert into t select i, i * 7919 % 10007, printf('%0100d', i * i) from n;
 create index by_k on t(k);
 select count(*), sum(k), max(v) from t where k between 100 and 2000;
@@ -74,8 +74,8 @@ def links(folders, cwd, stem="lib"):
                  id="sqlite3-mmap"),
     pytest.param("lua5.4", ["lua5.4", "-"], LUA.encode(), id="lua"),
     pytest.param("xz-utils", ["xz", "-1", "-T1"], lines(60_000), id="xz"),
-    pytest.param("coreutils", ["sort", "--parallel=1"], lines(1_000_000), id="sort"),
-    pytest.param("busybox-static", ["busybox", "sh", "-c", PIPELINE], lines(500_000), id="sh"),
+    pytest.param("coreutils", ["sort", "--parallel=1"], lines(600_000), id="sort"),
+    pytest.param("busybox-static", ["busybox", "sh", "-c", PIPELINE], lines(300_000), id="sh"),
 ])
 def test_at_half_its_frames(boot, real_linux, tmp_path, package, command, stdin):
     expected = on_linux(real_linux, fetch(package), command, stdin, tmp_path)

@@ -77,7 +77,7 @@ def test_timeout(pagelab):
     assert b"timed out" in pagelab("run", "--timeout", 1, "--", "sleep", 600, status=124).stderr
 
 
-def test_kernel_that_does_not_load_is_a_failed_boot(boot):
+def test_kernel_that_does_not_load_is_a_failed_boot(through_grub, boot):
     def spoil(disk):
         disk.file_system.debugfs("rm /boot/kernel", write=True)
 
@@ -159,22 +159,16 @@ def test_outside_policy_is_rebuilt_when_its_content_changes(pagelab, tmp_path):
     assert f"{policy.name}:1" in errors and "a slip of the pen" in errors
 
 
-def test_an_inlined_kernel_counts_as_the_plain_one_does(boot, tmp_path):
+def test_an_inlined_kernel_is_linked_once_and_counts_as_the_plain_one_does(boot, tmp_path):
     policy = tmp_path / "mine.c"
     policy.write_text((SOURCE_ROOT / "mm/policy/fifo.c").read_text())
+    linked = build.build_guest(str(policy), inlined=True).kernel
+    date = linked.stat().st_mtime_ns
     plain, inlined = (boot("workload", "sequential", "--pages", 400, "--rounds", 2, frames=256,
                            policy=str(policy), inlined=flag).counters for flag in (False, True))
     names = ("faults", "evictions", "swap_in", "swap_out")
     assert [inlined[name] for name in names] == [plain[name] for name in names]
-    assert plain["swap_in"] > 0
-
-
-def test_an_inlined_kernel_is_linked_once(tmp_path):
-    policy = tmp_path / "mine.c"
-    policy.write_text((SOURCE_ROOT / "mm/policy/fifo.c").read_text())
-    dates = {build.build_guest(str(policy), inlined=True).kernel.stat().st_mtime_ns
-             for _ in range(2)}
-    assert len(dates) == 1
+    assert plain["swap_in"] > 0 and linked.stat().st_mtime_ns == date
 
 
 def test_shell_runs_piped_input_to_its_end(pagelab):

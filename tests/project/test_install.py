@@ -11,7 +11,11 @@ from pagelab_tools.base.host import SOURCE_ROOT
 def test_installed_from_an_archive(tmp_path):
     prefix, cache = tmp_path / "my prefix", tmp_path / "my cache"
     unpacked = tmp_path / f"pagelab-{VERSION}"
-    environment = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), "XDG_CACHE_HOME": str(cache)}
+    # Everything is built afresh, which is several times quicker if nothing is optimised.
+    (tmp_path / "gcc").write_text('#!/bin/sh\nexec /usr/bin/gcc "$@" -O0 -g0 -fno-lto\n')
+    (tmp_path / "gcc").chmod(0o755)
+    environment = {"PATH": f"{tmp_path}:/usr/bin:/bin", "HOME": str(tmp_path),
+                   "XDG_CACHE_HOME": str(cache)}
 
     def run(*command, cwd=tmp_path):
         return subprocess.check_output(command, cwd=cwd, env=environment, timeout=600)

@@ -79,7 +79,7 @@ def test_a_host_without_grub_for_pcs_fetches_it(tmp_path):
              str(tmp_path / "core"), "multiboot2")
 
 
-def test_doctor_gives_versions_and_boots(pagelab):
+def test_doctor_gives_versions_and_boots(through_grub, pagelab):
     report = pagelab("doctor").stdout.decode()
     assert run_tool("qemu-system-i386", "--version").stdout.splitlines()[0] in report
     assert "ok       page to the disk" in report and "FAILED" not in report

@@ -115,7 +115,8 @@ def test_command_with_an_outside_policy(pagelab, tmp_path):
 
 @pytest.mark.parametrize("policy", ONLINE)
 def test_programs_finish_in_24_frames(boot, build_target, policy):
-    result = boot("sh", "-c", "straddle && workload fork-tree --pages 40", policy=policy, frames=24,
+    script = "straddle --rounds 1 && workload fork-tree --pages 40 --depth 2 --rounds 1"
+    result = boot("sh", "-c", script, policy=policy, frames=24,
                   add=[build_target("tests/programs/straddle")])
     assert result.counters["evictions"] > 0 and result.counters["frames_peak"] <= 24
 

@@ -80,10 +80,11 @@ def run(options: RunOptions, hooks: Hooks | None = None) -> Result:
                                              options.inlined or options.tuned)
     tree = contents.gather(options, settings, guest, hooks.files)
 
-    with image.prepared(tree, options.swap, guest.grub, options.disk) as disk:
+    with (image.prepared(tree, options.swap, guest.grub, options.disk) as disk,
+          qemu.loader_arguments(guest.kernel, settings) as loader):
         if hooks.before_boot:
             hooks.before_boot(disk)
-        result = boot(disk, options, hooks)
+        result = boot(disk, options, hooks, loader)
         if hooks.after_halt:
             hooks.after_halt(disk)
         if not result.failure:
@@ -92,7 +93,7 @@ def run(options: RunOptions, hooks: Hooks | None = None) -> Result:
     return result
 
 
-def boot(disk: image.Image, options: RunOptions, hooks: Hooks) -> Result:
+def boot(disk: image.Image, options: RunOptions, hooks: Hooks, loader: list[str]) -> Result:
     stdout, stderr = bytearray(), bytearray()
     stderr_sink = hooks.stderr or stderr.extend
     streams = Streams(hooks.stdin, hooks.stdout or stdout.extend, stderr_sink,
@@ -101,7 +102,7 @@ def boot(disk: image.Image, options: RunOptions, hooks: Hooks) -> Result:
     nodes = qemu.numa_arguments(options.mem, options.numa) if options.numa else []
     with qemu.started(disk.path, options.mem, display=options.display, blkdebug=rules,
                       own_session=hooks.own_session, one_core=options.one_core or options.tuned,
-                      extra_arguments=[*nodes, *hooks.qemu_arguments]) as machine:
+                      extra_arguments=[*nodes, *loader, *hooks.qemu_arguments]) as machine:
         if hooks.on_start:
             hooks.on_start(machine)
         link = Link(machine, streams)

@@ -98,6 +98,20 @@ def numa_arguments(mem: int, nodes: int) -> list[str]:
     return words
 
 
+@contextlib.contextmanager
+def loader_arguments(kernel: Path, settings: dict[str, str]) -> Iterator[list[str]]:
+    """None, so that the disk's GRUB loads the kernel, unless PAGELAB_LOADER names another loader.
+
+    That is a Multiboot program, which gets the kernel as its module and the settings as arguments.
+    """
+    if not os.environ.get("PAGELAB_LOADER"):
+        yield []
+        return
+    with open(os.environ["PAGELAB_LOADER"], "rb") as loader, open(kernel, "rb") as module:
+        yield ["-kernel", path_of(loader), "-initrd", path_of(module),
+               "-append", " ".join(map("=".join, settings.items()))]
+
+
 def port_arguments(link: int, serial: int) -> list[str]:
     return [
         "-device", "isa-debug-exit,iobase=0xf4,iosize=4",
