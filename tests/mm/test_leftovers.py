@@ -1,25 +1,25 @@
 """Whatever outlives its maker has a limit, leaves room for a shell to work, and comes back."""
 
 import random
+import re
 
 import pytest
 
 WAYS = ["sparse", "files", "links", "segments", "disk_files", "zombies"]
 FILLING_SWAP = ["dense", "mapped"]
 SMALLEST = [{"mem": "4M", "swap": 0}, {"swap": "512K", "frames": 32, "mem": "4M"}]
-SHOW = "echo 3 >/proc/sys/vm/drop_caches; free"
+# `free` reads this file once for each of its figures, so they are not of one moment.
+SHOW = "echo 3 >/proc/sys/vm/drop_caches; cat /proc/meminfo"
 # rm empties each folder, and then complains that it cannot remove /dev/shm itself.
 CLEAR = "rm -r /dev/shm 2>/dev/null; rm -r /tmp; mkdir /tmp; ipcrm -a"
 
 
-def usage(lines):
-    """What `free` says, in KiB. Programs' own pages may be in memory or on swap."""
-    headings, memory, swap = (line.split()[1:] for line in lines)
-    memory = dict(zip(headings, map(int, memory)))
-    programs = memory["anonymous"] + memory["file"]
-    return {"shared": memory["shared"], "tables": memory["tables"], "slab": memory["slab"],
-            "rest of the kernel": memory["used"] - programs - memory["slab"] - memory["shared"],
-            "swap": int(swap[1])}
+def usage(meminfo):
+    """In KiB, leaving out programs' own pages, which may be in memory or on swap."""
+    size = {name: int(value) for name, value in re.findall(r"(\w+): +(\d+)", meminfo)}
+    return {"shared": size["Shmem"], "tables": size["PageTables"], "slab": size["Slab"],
+            "swap": size["SwapTotal"] - size["SwapFree"],
+            "not the kernel's": size["MemFree"] + size["AnonPages"] + size["Cached"] + size["Slab"]}
 
 
 def fill_and_clear(boot, rounds, seed, **machine):
@@ -29,13 +29,13 @@ def fill_and_clear(boot, rounds, seed, **machine):
                                 for ways in rounds)])
     result = boot("sh", "-c", script, **machine)
     assert result.stderr == b"" and result.counters["oom_kills"] == 0
-    lines = result.stdout.decode().splitlines()
-    start, *ends = (usage(lines[first:first + 3]) for first in range(0, len(lines), 3))
+    start, *ends = map(usage, result.stdout.decode().split("MemTotal")[1:])
     assert len(ends) == len(rounds)
     for ways, end in zip(rounds, ends):
-        # The shell and `free` itself may have been paged out, and may pin a slab that is new.
-        assert end.pop("swap") < 160 and end["slab"] <= start["slab"] + 8, ways
-        assert {**start, **end, "slab": start["slab"]} == start, ways
+        # The shell and `cat` may have been paged out, and may pin a slab that is new.
+        assert end["swap"] < 160 and end["slab"] <= start["slab"] + 8, ways
+        for name in ("shared", "tables", "not the kernel's"):
+            assert end[name] == start[name], ways
 
 
 @pytest.fixture

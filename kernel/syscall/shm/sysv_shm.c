@@ -44,6 +44,7 @@ struct sysv_segment {
 enum { INDEXES = 32768 };
 
 static struct list segments = LIST_INIT(segments); /* by rising index */
+static struct sysv_segment *last_passed;           /* or NULL; so that a walk by index is linear */
 static uint32_t pages_promised;                    /* the sum of their sizes */
 
 static int index_of(const struct sysv_segment *segment)
@@ -53,10 +54,12 @@ static int index_of(const struct sysv_segment *segment)
 
 static struct sysv_segment *first_from_index(int index)
 {
-    list_for_each (segment, &segments, struct sysv_segment, link)
-        if (index_of(segment) >= index)
-            return segment;
-    return NULL;
+    struct sysv_segment *segment = last_passed && index_of(last_passed) < index
+                                       ? last_passed
+                                       : list_first(&segments, struct sysv_segment, link);
+    for (; segment && index_of(segment) < index; segment = list_next(&segments, segment, link))
+        last_passed = segment;
+    return segment;
 }
 
 static struct sysv_segment *find_by_index(int index)
@@ -93,6 +96,7 @@ static void remove_segment(struct sysv_segment *segment)
     segment->status.mode |= SHM_DEST;
     if (status_of(segment).areas == 0) {
         pages_promised -= backing->size / PAGE_SIZE;
+        last_passed = list_prev(&segments, segment, link);
         list_remove(&segment->link);
         kfree(segment);
         backing->ops->release(backing);
@@ -314,9 +318,9 @@ static void print_segments(struct text *text, int unused)
         text_print(text,
                    "       key      shmid perms       size  cpid  lpid nattch   uid   gid  cuid  "
                    "cgid      atime      dtime      ctime        rss       swap\n");
-    list_for_each (segment, &segments, struct sysv_segment, link) {
-        if (!text_wants_record(text, 1 + index_of(segment)))
-            continue;
+    for (struct sysv_segment *segment = first_from_index((int)text->mark - 1);
+         segment && text_wants_record(text, 1 + index_of(segment));
+         segment = list_next(&segments, segment, link)) {
         struct segment_status status = status_of(segment);
         uint32_t swapped =
             shared_memory_swapped_pages(segment->backing, 0, segment->backing->size / PAGE_SIZE);
