@@ -4,7 +4,7 @@ from functools import partial
 
 from pagelab_tools.machine.options import ARGUMENTS, DEFAULT_POLICY, RunOptions
 from .session import Session, format_ratio, format_time, print_table
-from .timing import time_job
+from .timing import Timing, time_job
 
 HOST_FLAGS = ("one_core", "inlined")  # fields of RunOptions that --tuned implies
 
@@ -21,6 +21,10 @@ def options_for(switches: dict[str, str]) -> RunOptions:
     settings = {key: value for key, value in switches.items() if key not in ("policy", *HOST_FLAGS)}
     return RunOptions(policy=switches.get("policy"), one_core="one_core" in switches,
                       inlined="inlined" in switches, settings=settings)
+
+
+def request_ratio(above: Timing, below: Timing) -> str:
+    return "stopped" if above.stopped or below.stopped else f"{above.requests / below.requests:.1f}"
 
 
 def run(session: Session) -> None:
@@ -48,4 +52,9 @@ def run(session: Session) -> None:
         ["switch", *session.workloads],
         ["(tuned, ms)", *(format_time(runs["tuned"]) for runs in columns)],
         *([name, *(format_ratio(runs[f"without {name}"], runs["tuned"]) for runs in columns)]
+          for name in names.values())])
+    print_table("Times fewer disk requests with each switch alone / times more without it", [
+        ["switch", *session.workloads],
+        *([name, *(f"{request_ratio(runs['plain'], runs[f'only {name}'])} / "
+                   + request_ratio(runs[f"without {name}"], runs["tuned"]) for runs in columns)]
           for name in names.values())])

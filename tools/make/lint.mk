@@ -56,5 +56,9 @@ tidy/tools/explore/%: TIDY_FLAGS = $(EXPLORE_FLAGS)
 # Only expanded when asked for, to keep the search for files out of every build.
 lint-tidy: $$(if $$(filter lint-tidy,$$(MAKECMDGOALS)),$$(addprefix tidy/,$$(TIDY_FILES)))
 
+# Most of its time goes to the few functions with more paths than it can follow. TIDY_STEPS is how
+# many steps it takes in each before it gives up; clang's own default is 225000.
+TIDY_STEPS = 30000
 tidy/%: FORCE
-	@$(CLANG_TIDY) --quiet $* -- $(TIDY_FLAGS) -Wno-unknown-warning-option -fno-caret-diagnostics
+	@$(CLANG_TIDY) --quiet $* -- $(TIDY_FLAGS) -Xclang -analyzer-config \
+	    -Xclang max-nodes=$(TIDY_STEPS) -Wno-unknown-warning-option -fno-caret-diagnostics

@@ -7,12 +7,13 @@ otherwise, the machine has 512 frames and --set disk_seek=500 --set disk_transfe
 
 import argparse
 import dataclasses
-from typing import Callable, Sequence
+from typing import Callable
 
 from ..base import batch, plots, tables
 from ..machine import thrashing
 from ..machine.options import RunOptions, parse_seconds
-from ..machine.thrashing import Point, Workload
+from ..machine.thrashing import Workload
+from ..views.sweep import plot, table
 
 EXAMPLE = """
 pagelab sweep --plot thrashing.svg
@@ -20,7 +21,6 @@ pagelab sweep --policy wsclock --frames 1024 --pages 150 --processes 1-28:3 --cs
 """
 
 OMITTED = ("command", "load_control", "add", "get", "packages", "env", "disk", "stats", "display")
-CURVES = {False: "without load control", True: "with load control"}
 WORKLOAD_OPTIONS: dict[str, tuple[Callable[[str], float], str]] = {
     "pages": (batch.parse_count, "pages in each process's locality"),
     "phases": (batch.parse_count, "localities that each goes through"),
@@ -42,41 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="machines at once (default: 1, since they disturb each other's times)")
     RunOptions.add_arguments(parser, OMITTED)
     tables.add_arguments(parser)
-
-
-def table(points: Sequence[Point]) -> str:
-    parts = []
-    for load_control, title in CURVES.items():
-        rows = [("processes", "overcommit", "CPU use", "touches/s", "faults/s", "slowest's share",
-                 "longest stall", "suspensions")]
-        rows += [(str(point.processes), f"{point.overcommit:.1f}x", f"{point.cpu_percent:.0f} %",
-                  f"{point.touches_per_second:,}", f"{point.faults_per_second:,}",
-                  f"{point.slowest_share_percent:.0f} %", f"{point.longest_stall_ms:,} ms",
-                  f"{point.suspensions:,}")
-                 for point in points if point.load_control == load_control]
-        kept = thrashing.throughput_kept(points, load_control)
-        parts.append(f"{title.capitalize()}\n{tables.aligned(rows)}\n"
-                     f"The last throughput is {100 * kept:.1f} % of the peak.")
-    return "\n\n".join(parts)
-
-
-def plot(points: Sequence[Point], options: RunOptions, workload: Workload) -> plots.Plot:
-    def panel(label: str, field: str, scale: float = 1) -> plots.Panel:
-        return plots.Panel(label, [
-            plots.Line(CURVES[load_control], [(point.processes, getattr(point, field) * scale)
-                                              for point in points
-                                              if point.load_control == load_control])
-            for load_control in (True, False)])
-
-    assert options.frames is not None
-    return plots.Plot(
-        f"Thrashing: processes of {workload.pages:,} pages in {options.frames:,} frames, "
-        f"under {options.chosen_policy()}",
-        "processes",
-        [panel("CPU use (%)", "cpu_percent"),
-         panel("million touches per second", "touches_per_second", 1e-6),
-         panel("faults per second", "faults_per_second")],
-        shade=(options.frames / workload.pages, "localities exceed memory"))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,7 +1,7 @@
 """What --tuned stands for: one policy and one set of switches for all workloads.
 
 It also implies --one-core and --inlined. Options given beside --tuned override these.
-docs/performance.md says what each is worth.
+docs/performance.md says what each is for, and how to measure it.
 """
 
 POLICY = "clock-pro"
