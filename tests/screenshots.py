@@ -9,6 +9,7 @@ from typing import Any
 from pagelab_tools.base.host import SOURCE_ROOT
 from tests.support import browser
 from tests.support.driver import Visitor
+from tests.support.student import at_desk
 
 IMAGES = SOURCE_ROOT / "docs/images"
 RUN = "--frames 40 --set disk_seek=8000 -- workload looping --pages 96 --rounds 5"
@@ -34,6 +35,10 @@ def of_web_page(driver: Any, page: Path) -> None:
     for _ in range(STEPS_INTO_THE_FAULT):
         visitor.next_step()
     driver.save_screenshot(str(IMAGES / "web.png"))
+    student = at_desk(visitor, "policy")
+    student.choose("lru.c")
+    student.press("Compare")
+    driver.save_screenshot(str(IMAGES / "web-editor.png"))
 
 
 if __name__ == "__main__":

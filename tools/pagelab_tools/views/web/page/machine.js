@@ -4,6 +4,7 @@
 // function is replaced, here by `hlt`. The kernel runs with interrupts off, so that stops it dead.
 // The instruction is always `push %ebp`, which the page then carries out in its place.
 import config from "data/machine.js";
+import { unpacked } from "pictures/unpack.js";
 import { V86 } from "v86";
 import { clock } from "web/clock.js";
 import { Disk } from "web/disk.js";
@@ -22,6 +23,14 @@ const VGA_MEMORY = 1 << 21;
  * @property {(byte: number) => void} onOutput from the serial port
  * @property {(error?: Error) => void} onHalt it has stopped for good
  */
+
+/** @returns {Promise<Parts>} */
+export async function unpackParts() {
+  const [emulator, bios, vgaBios, disk] = await Promise.all([
+    unpacked("packed-emulator").then(WebAssembly.compile), unpacked("packed-bios"),
+    unpacked("packed-vga-bios"), unpacked("packed-disk")]);
+  return { emulator, bios, vgaBios, disk };
+}
 
 export class Machine {
   /**

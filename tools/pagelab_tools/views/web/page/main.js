@@ -4,6 +4,7 @@ import stories from "data/stories.js";
 import { append, clamp, element } from "pictures/drawing.js";
 import { unpacked } from "pictures/unpack.js";
 import { showLicences } from "web/licences.js";
+import { unpackParts } from "web/machine.js";
 import { Session, showTrouble } from "web/session.js";
 import { FAULT_CHOICES } from "web/stepper.js";
 import { Console } from "web/terminal.js";
@@ -21,11 +22,8 @@ export let session;
 let booting = Promise.resolve();
 
 async function unpackPage() {
-  const [emulator, bios, vgaBios, disk, kernels] = await Promise.all([
-    unpacked("packed-emulator").then(WebAssembly.compile), unpacked("packed-bios"),
-    unpacked("packed-vga-bios"), unpacked("packed-disk"), unpacked("packed-kernels")]);
-  return { parts: { emulator, bios, vgaBios, disk },
-           ...JSON.parse(new TextDecoder().decode(kernels)), // layouts and sources
+  const [parts, kernels] = await Promise.all([unpackParts(), unpacked("packed-kernels")]);
+  return { parts, ...JSON.parse(new TextDecoder().decode(kernels)), // layouts and sources
            console: new Console(element("terminal"), (text) => session?.machine.type(text)),
            views: new Views() };
 }

@@ -1,0 +1,45 @@
+# What the web page's editor needs built. views/editor/toolchain.py gives this to make after the
+# Makefile, with a new folder as PARTS, and these lists of sources:
+#
+#   LEFT_OUT   what the page compiles, and what a lab's students must not get
+#   ADDED      a lab's own kernel code
+#   STARTING   what stands in for the files that the page compiles, before a student has begun
+#
+# Under PARTS:
+#
+#   open.elf, open.boot   the kernel with no policy, for the page to finish linking
+#   start.boot            a whole kernel, with STARTING
+#   NAME.o                a policy, to link into the open kernel
+#   sim/                  the simulator and its policies, built for the guest
+
+OPEN_OBJECTS := $(LAB_OBJECTS) \
+                $(patsubst %,$(KERNEL_OUT)/obj/%.o,$(filter-out $(LEFT_OUT),$(KERNEL_SOURCES)) $(ADDED))
+# tcc calls these where gcc would write instructions, so the kernel may have no other use for them.
+TCC_HELPERS = __ashldi3 __ashrdi3 __lshrdi3 __divdi3 __moddi3 __udivdi3 __umoddi3
+
+$(PARTS)/open.elf: $(OPEN_OBJECTS)
+	$(call step,LINK) $(TARGET_CC) $(KERNEL_LINK_FLAGS) $^ $(TCC_HELPERS:%=-u %) -lgcc -o $@ \
+	    -Wl,--emit-relocs,--unresolved-symbols=ignore-all
+
+$(PARTS)/start.elf: $(OPEN_OBJECTS) $(STARTING)
+	$(call step,LINK) $(TARGET_CC) $(KERNEL_FLAGS) -w $(KERNEL_LINK_FLAGS) $^ -lgcc -o $@
+
+$(PARTS)/%.boot: $(PARTS)/%.elf
+	@$(CROSS)strip --strip-debug $< -o $@
+
+$(PARTS)/%.o: $(KERNEL_OUT)/obj/mm/policy/%.c.o
+	@$(CROSS)strip --strip-debug $< -o $@
+
+GUEST_SIM_FLAGS = $(SIM_FLAGS) -O2 -g0
+GUEST_SIM_OBJECTS := $(patsubst %.c,$(SIM)/guest/%.o,$(filter-out $(LEFT_OUT),$(SIM_ENGINE)))
+
+$(SIM)/guest/%.o: %.c tools/make/editor.mk $(HOST_STAMP)
+	$(call step,CC) $(TARGET_CC) $(GUEST_SIM_FLAGS) -fno-pie $(DEPEND) -c $< -o $@
+
+$(PARTS)/sim/simulate: $(GUEST_SIM_OBJECTS)
+	$(call step,LINK) $(TARGET_CC) -s -no-pie -rdynamic $^ -ldl -o $@
+
+$(PARTS)/sim/%.so: mm/policy/%.c
+	$(call step,CC) $(TARGET_CC) $(GUEST_SIM_FLAGS) -s -fPIC -shared $< -o $@
+
+-include $(wildcard $(OPEN_OBJECTS:.o=.d) $(GUEST_SIM_OBJECTS:.o=.d))

@@ -1,0 +1,1 @@
+"""The web page's editor: C is compiled in the guest, linked in the browser, and booted."""
