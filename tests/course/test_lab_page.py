@@ -46,7 +46,8 @@ def assert_the_grader_agrees(student, pagelab, folder):
     scores = {name: float(mark["score"]) for name, mark in marks(student).items()
               if mark["verdict"] not in ("undecided", "waiting")}
     pagelab("lab", "grade", student.download("Download hand-in", folder), "--gradescope",
-            folder / "results.json", *(f"--only={name}" for name in scores), status=None)
+            folder / "results.json", *(f"--only={name}" for name in scores), status=None,
+            timeout=None)
     graded = {test["name"].partition(":")[0]: test["score"]
               for test in json.loads((folder / "results.json").read_text())["tests"]}
     assert scores and scores == {name: graded[name] for name in scores}, marks(student)

@@ -2,7 +2,7 @@
 # Makefile, with a new folder as PARTS, and these lists of sources:
 #
 #   LEFT_OUT   what the page compiles, and what a lab's students must not get
-#   ADDED      a lab's own kernel code
+#   ADDED      a lab's own kernel code, from the student's tree in PARTS/tree; some may be objects
 #   STARTING   what stands in for the files that the page compiles, before a student has begun
 #
 # Under PARTS:
@@ -13,16 +13,17 @@
 #   sim/                  the simulator and its policies, built for the guest
 
 OPEN_OBJECTS := $(LAB_OBJECTS) \
-                $(patsubst %,$(KERNEL_OUT)/obj/%.o,$(filter-out $(LEFT_OUT),$(KERNEL_SOURCES)) $(ADDED))
+                $(patsubst %,$(KERNEL_OUT)/obj/%.o,$(filter-out $(LEFT_OUT),$(KERNEL_SOURCES)))
+LINK_PARTS = $(TARGET_CC) $(KERNEL_FLAGS) -I$(PARTS)/tree $(KERNEL_LINK_FLAGS) $^ -o $@
 # tcc calls these where gcc would write instructions, so the kernel may have no other use for them.
 TCC_HELPERS = __ashldi3 __ashrdi3 __lshrdi3 __divdi3 __moddi3 __udivdi3 __umoddi3
 
-$(PARTS)/open.elf: $(OPEN_OBJECTS)
-	$(call step,LINK) $(TARGET_CC) $(KERNEL_LINK_FLAGS) $^ $(TCC_HELPERS:%=-u %) -lgcc -o $@ \
+$(PARTS)/open.elf: $(OPEN_OBJECTS) $(ADDED)
+	$(call step,LINK) $(LINK_PARTS) $(TCC_HELPERS:%=-u %) -lgcc \
 	    -Wl,--emit-relocs,--unresolved-symbols=ignore-all
 
-$(PARTS)/start.elf: $(OPEN_OBJECTS) $(STARTING)
-	$(call step,LINK) $(TARGET_CC) $(KERNEL_FLAGS) -w $(KERNEL_LINK_FLAGS) $^ -lgcc -o $@
+$(PARTS)/start.elf: $(OPEN_OBJECTS) $(ADDED) $(STARTING)
+	$(call step,LINK) $(LINK_PARTS) -w -lgcc
 
 $(PARTS)/%.boot: $(PARTS)/%.elf
 	@$(CROSS)strip --strip-debug $< -o $@

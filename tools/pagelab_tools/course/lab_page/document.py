@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Sequence
 
-from ...base.errors import PagelabError
+from ...base.errors import PagelabError, note
 from ...base.host import SOURCE_ROOT
 from ...machine import build, machine
 from ...machine.options import RunOptions
@@ -21,7 +21,7 @@ SEED = 1  # only answers that the page cannot check depend on it
 RIVALS = (EXAMPLE_POLICY, "lru", "clock", "opt")
 READABLE = ("README.md", "*.md", "docs/book/*.md", "docs/*.md", "labs/**/*.[ch]", "mm/**/*.[ch]",
             "kernel/**/*.h", "drivers/*.h", "user/*.c", "tests/**/*.[ch]")
-TRIAL_SECONDS = 60
+TRIAL_SECONDS = 600  # generous, since only a hang should reach it
 
 
 def readable_files(lab: Lab, tree: Path) -> dict[str, str]:
@@ -35,11 +35,13 @@ def build_parts(lab: Lab, tree: Path, parts: toolchain.Parts, policies: set[str]
                 rivals: list[str]) -> None:
     """Our own objects are those of the tree's sources, and most have been built already."""
     ours = [str(path.relative_to(SOURCE_ROOT)) for path in SOURCE_ROOT.glob("mm/**/*.c")]
-    own = [str(path.relative_to(tree)) for path in sorted(tree.glob("labs/*/*.c"))]
+    own = [path.with_suffix(".o") if path.with_suffix(".o").exists() else path
+           for path in sorted(tree.glob("labs/*/*.c"))
+           if str(path.relative_to(tree)) not in lab.kernel_files]
     starting = [*lab.kernel_files, policy_file(EXAMPLE_POLICY)]
     parts.make(["open.boot", "start.boot", *(f"{name}.o" for name in policies)], rivals,
                LEFT_OUT=[*lab.kernel_files, *(path for path in ours if not (tree / path).exists())],
-               ADDED=[path for path in own if path not in lab.kernel_files],
+               ADDED=map(parts.name_of, own),
                STARTING=[parts.name_of(tree / path) for path in starting])
 
 
@@ -50,7 +52,8 @@ def try_starting_kernel(lab: Lab, kernel: Path) -> None:
                                     timeout=TRIAL_SECONDS), machine.Hooks(guest=guest))
     if result.status != 0:
         raise PagelabError(f"{lab.name} cannot be a page: the compiler would run on the kernel "
-                           "that students start from, and that does not run programs.\n"
+                           "that students start from, and that does not run programs "
+                           f"({result.failure or f'status {result.status}'}).\n"
                            + result.stderr.decode(errors="replace").rstrip())
 
 
@@ -85,6 +88,9 @@ def render(full: Lab, withheld: Sequence[Lab]) -> bytes:
     with toolchain.scratch_parts("release") as parts:
         tree = parts.folder / "tree"
         student_tree.start(full, tree, SEED, withheld)
+        if solved := withholding.solved_in(tree, full):
+            note("the page's files to read hold the solutions of "
+                 f"{', '.join(other.name for other in solved)}; --withhold keeps them out")
         lab = manifest.load(tree / "labs" / full.name / "lab.ini")  # with its answers sealed
         simulated = {check.text("policy") for check in runnable} | set(RIVALS)
         given = sorted(name for name in simulated - set(lab.policies)

@@ -78,6 +78,8 @@ export class LinkedKernel {
     const place = roundUp(this.end, PAGE_SIZE) + start % PAGE_SIZE;
     this.end = place + end - start;
     this.place(additions);
+    for (const { name: entry, value, size } of this.kernel.symbols.filter(isExported))
+      if (size > 0 && value >= start && value < end) this.globals.set(entry, value - start + place);
     this.globals.set(`${name}_start`, place).set(`${name}_end`, this.end);
     return { start, end, place };
   }
