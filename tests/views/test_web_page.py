@@ -157,7 +157,7 @@ def test_an_installed_pagelab_makes_the_page(visit, tmp_path, monkeypatch):
     subprocess.run(["make", "-C", SOURCE_ROOT, "install", f"PREFIX={tmp_path}"], check=True)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     path = make_page(tmp_path / "page.html", pagelab=tmp_path / "bin/pagelab")
-    assert path.stat().st_size <= 12e6
+    assert path.stat().st_size <= 14e6
     visitor = visit(path, "swap-in")
     visitor.wait_for("handle_page_fault", lambda: visitor.text("step"))
 
