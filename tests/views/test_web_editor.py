@@ -172,5 +172,5 @@ def test_each_example_runs_to_its_end_with_any_header(visitor, example):
 
 
 def test_the_page_has_a_notice_for_each_part_of_the_editor(page):
-    notices = next(part for part in pages.contents(page) if b"(apt-get source tcc)" in part).decode()
-    assert all(f'"{name} ' in notices for name in scripts.packages(for_lab=False))
+    notices = next(part for part in pages.contents(page) if b"(apt-get source tcc)" in part)
+    assert all(f'"{name} '.encode() in notices for name in scripts.packages(for_lab=False))
