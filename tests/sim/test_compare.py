@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from xml.etree import ElementTree
 
 import pytest
@@ -33,6 +34,16 @@ def test_options_may_follow_the_trace_and_plots_are_labelled(pagelab, tmp_path):
     svg = ElementTree.parse(tmp_path / "a.svg")
     texts = {node.text for node in svg.iter("{http://www.w3.org/2000/svg}text")}
     assert {"frames", "page faults", "fifo", "opt", "$x_<b>$.txt: 12 references"} <= texts
+
+
+def test_a_name_that_is_no_text(pagelab, tmp_path):
+    pytest.importorskip("matplotlib", reason="python3-matplotlib is not installed")
+    trace = tmp_path / os.fsdecode(b"\xdcbung\x01.txt")
+    trace.write_text(BELADY)
+    pagelab("sim", trace, "--plot", tmp_path / "a.svg")
+    texts = {node.text for node in ElementTree.parse(tmp_path / "a.svg").iter()}
+    assert "\ufffdbung?.txt: 12 references" in texts
+    pagelab("report", "--refs", os.fsdecode(b"\xdcbung: 7 0 1"), cwd=tmp_path)
 
 
 def test_a_program_runs_under_each_policy(pagelab):

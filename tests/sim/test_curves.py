@@ -1,13 +1,17 @@
 """Every frame count of lru and opt from one pass, against the policy files run count by count."""
 
+import argparse
 import csv
 import dataclasses
 import json
+import os
 import random
+import tracemalloc
+from contextlib import redirect_stdout
 
 import pytest
 
-from pagelab_tools.sim import curves, simulator
+from pagelab_tools.sim import curves, results, simulator
 from tests.sim.simulation import TRACES, catalogue, plan, random_string, read
 
 LOOPS = [*range(30)] * 9 + [*range(40, 0, -1), *range(40)] * 9
@@ -49,6 +53,22 @@ def test_an_edited_policy_file_is_believed(monkeypatch, capsys):
     with read(TRACES / "textbook.txt") as string:
         rows = simulator.simulate(plan("lru", range(1, 1200)), string)
     assert rows[2]["faults"] == 15 and "run on its own" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("style", ["json", "latex", "plain"])
+def test_rows_are_printed_without_being_kept(style):
+    parser = argparse.ArgumentParser()
+    results.add_arguments(parser)
+    args = parser.parse_args([f"--{style}"] * (style != "plain"))
+    made = plan("lru,opt", range(1, 1002))
+    with read("1w 2 3 1") as string, open(os.devnull, "w") as null, redirect_stdout(null):
+        tracemalloc.start()
+        rows = simulator.simulate(made, string)
+        tracemalloc.reset_peak()  # the buffer for the engine's output is gone
+        results.print_rows(rows, args)
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+    assert peak < 2002 * 250  # a row takes about 1,500 bytes
 
 
 def test_more_than_a_thousand_counts(pagelab, tmp_path):

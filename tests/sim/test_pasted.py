@@ -3,6 +3,7 @@
 import csv
 import random
 import re
+from array import array
 
 import pytest
 
@@ -15,33 +16,62 @@ def understood(text, **options):
         return string.understood
 
 
+def options_of(pairs):
+    return {key: int(value) if key == "page_size" else value for key, value in pairs}
+
+
 def cases():
     with open(TRACES / "pasted.tsv", encoding="utf-8") as file:
         for row in csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
             if len(row) > 1:
-                options = dict(word.split("=") for word in "".join(row[2:]).split())
+                options = options_of(word.split("=") for word in "".join(row[2:]).split())
                 yield row[0].replace("\\n", "\n"), row[1], options
 
 
 @pytest.mark.parametrize("text, wanted, options", list(cases()), ids=lambda case: ascii(case)[:40])
 def test_cases(text, wanted, options):
-    if wanted.startswith("!"):
-        with pytest.raises(PagelabError, match=re.escape(wanted[1:])) as caught:
-            understood(text, **options)
-        assert caught.value.status == 2
-    else:
+    if not wanted.startswith("!"):
         assert understood(text, **options) == wanted
         assert understood(text.replace("\n", "\r\n") + "\r\n", **options) == wanted
+        return
+    with pytest.raises(PagelabError, match=re.escape(wanted[1:])) as caught:
+        understood(text, **options)
+    assert caught.value.status == 2
+    for advice, promised in re.findall(r"(?m)^  (--.*?)  +(\d+ refer\w+ to \d+ pages?)",
+                                       str(caught.value)):
+        with read(text, **options | options_of(re.findall(r"--(\S+) (\S+)", advice))) as string:
+            assert string.counts() == promised
+
+
+def test_a_refusal_shows_the_lines_and_what_its_advice_gives():
+    with pytest.raises(PagelabError) as caught:
+        understood("# two processes\n0 R 0x5000\n1 R 0x5000\n\n0 W 0x9000")
+    assert str(caught.value).splitlines()[:7] == [
+        "--refs:2: column 1 could say which process it is",
+        "  line  column 1  2       3",
+        "  2            0  R  0x5000",
+        "  3            1  R  0x5000",
+        "  5            0  W  0x9000",
+        "  Say what it is:",
+        "  --columns pid,op,address  3 references to 3 pages, as hex addresses in 4096-byte pages"]
 
 
 @pytest.mark.parametrize("text, note", [
     ("Exercise 4: 7 0 1 with 3 frames", "not counted as references: 4 3"),
-    ("Pages 5 and 6 first\n0041f7a0 R", "left out the title 'Pages 5 and 6 first'"),
+    ("Pages 5 and 6 first\n0041f7a0 R", "left out line 1, 'Pages 5 and 6 first'"),
     ("7, 0, 1, ...", "only those written"),
     ("123412", "--format pages"),
     ("1234 1251", "--format digits"),
     ("1|2|3", "read as a tick"),
-    ("3\n7 0 1 2 0 3", "the 3 on a line of its own"),
+    ("5\n7\n0\n1\n2\n0", "if it counts the references, give --lines 2-"),
+    ("7 0 1\n2 0 3 0 4\n2 3", "lines of unlike length were joined"),
+    ("7 0 # 1 2\n// 3", "left out the comment '# 1 2' and 1 more"),
+    ("7 0 -1", "left out the -1"),
+    ("5\n*\n6", "left out line 2, '*'"),
+    ("0 1f000\n4 0\n4 0", "left out line 2, '4 0', and 1 more"),
+    ("l 0x1000 4\ns 0x2000 8", "column 3 is left out"),
+    ("time,pid,page\n1,1,7", "column 1, 'time', is left out; column 2, 'pid', says which process"),
+    ("time,page\n1,7.0", "read as whole ones"),
     ("1 5\n2 7\n1 6", "--column"),
     ("10, 11, 104, 170, 73, 309, 185, 245, 246, 434, 458, 364", "--page-size"),
     ("4096 8192 4096 12288 4096 8192 4096", "--page-size"),
@@ -119,6 +149,16 @@ def test_random_records(lines):
         text = "\n".join(lines[write].format(page << 12 | generator.randrange(4096))
                          for page, write in references)
         assert understood(text) == plain(references, hex), text
+
+
+@pytest.mark.parametrize("length", [500, 5000])
+@pytest.mark.parametrize("separator, page", [(", ", "{}"), ("-", "{}"), ("\n", "page {}")])
+def test_the_words_after_a_long_string_are_left_out(separator, page, length):
+    pages = [number * number % 29 for number in range(length)]
+    text = f"Exercise 3:\n{separator.join(map(page.format, pages))}.\nUse LRU with 4 frames."
+    with read(text) as string:
+        numbers = string.read_page_numbers()
+        assert [numbers[word >> 2] for word in array("I", string.read_words())] == pages
 
 
 @pytest.mark.parametrize("separator, write", [(" → ", "W{}"), ("-", "{}*"), ("，", "{}:w")])

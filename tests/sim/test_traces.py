@@ -1,5 +1,6 @@
 """The trace reader: every format, every way of saving one, and what it must refuse."""
 
+import argparse
 import gzip
 import lzma
 import subprocess
@@ -8,6 +9,7 @@ from array import array
 import pytest
 
 from pagelab_tools.base.errors import PagelabError
+from pagelab_tools.sim.reading.formats import parse_columns, parse_lines
 from pagelab_tools.sim.traces import WORD_TICK
 from tests.sim.simulation import faults, read
 
@@ -55,7 +57,7 @@ SAMPLES = [
     ("pid\taddress\n1\t8192\n1\t4095\n", "2 0", "decimal addresses"),
     ("addr\n0041f7a0\n0041f7b0\n", "1055 1055", "hex addresses"),
     ("addr op\n0041f7a0 W\n", "1055w", "CSV column 1"),
-    ("pagelab-trace 1\n0:8048\n1:2w\n", "32840 4294967298w", "recording"),
+    ("pagelab-trace 1\n0:8048\n1:2w\n", "32840 1099511627778w", "recording"),
 ]
 
 SAVINGS = {
@@ -125,16 +127,17 @@ def test_the_textbook_addresses(parse):
     ("18446744073709551616\n", "64 bits"),
     ("0100 0432\n", "--page-size"),
     ("00001000\n00002000\n", "decimal or hex"),
-    ("0041f7a0 R\n0041f7\n", ":2: '0041f7' is not an address and R or W"),
+    ("0041f7a0 R\n0041f7\n", ":2: '0041f7' has fewer than 2 columns"),
     ("0041f7a0 R\n0041f7a0 X\n", ":2: "),
-    ("I  0401ab70,3\nhello\n", ":2: 'hello' is not a lackey line"),
+    ("I  0401ab70,3\nhello\n", ":2: 'hello' has fewer .* --log-file"),
     ("page\nNaN\n7\n", ":2: 'NaN' is not"),
     ("7\n#N/A\n", ":2: '#N/A' is not"),
     ("1,7\n2,0\n3,1\n4,2\n", "--column"),
     ("when,what\n1,7\n", "which column"),
-    ("time,page\n1,7\n2,\n", ":3: column 2 is empty"),
+    ("time,page\n1,7\n2,\n", ":3: the page's column is empty"),
     ("time,page\n1,7\n2,1,234\n", ":3: .* more than 2 columns"),
-    ('"1,234"\n"5,678"\n', "one number or several"),
+    ('"1,234"\n"5,678"\n', "one number or two"),
+    ("1\n" * 2000 + '"1,234"\n' + "1\n" * 2000, ":2001: .* one number or several"),
     ("1 1 0 0\n1 99999999999 0 1\n", ":2: more than 16777216 distinct pages"),
     ("pagelab-trace 2\n0:1\n", "version '2'"),
     (gzip.compress(b"1 2 3\n" * 1000, mtime=0)[:-12], "cut short"),
@@ -168,6 +171,37 @@ def test_a_long_compressed_trace_from_a_pipe(pagelab, pack):
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "cp1252"])
 def test_punctuation_in_other_encodings(parse, encoding):
     assert parse("Chaîne : “7 – 0 – 1”".encode(encoding))[0] == "7 0 1"
+
+
+def test_chosen_lines_far_into_a_file(parse):
+    text = "junk\n" * 500_000 + "7\n" * 600 + "junk\n" * 300_000
+    assert parse(text, lines="500001-500003")[0] == "7 7 7"
+    with pytest.raises(PagelabError, match=":500601: 'junk'"):
+        parse(text, lines="500001-", columns="page")
+
+
+def test_a_second_process_far_into_a_file():
+    with read("1 R 0x5000\n" * 1000 + "2 R 0x5000", names=["2:5", "5"]) as string:
+        assert (string.pages, string.named) == (2, {"2:5": 1})
+
+
+@pytest.mark.parametrize("command", ["sim", "replay", "compare", "report"])
+def test_each_command_takes_columns_and_lines(pagelab, tmp_path, command):
+    done = pagelab(command, "--frames", 4, "--columns", "pid,page", "--lines", "2-", "--refs",
+                   "4\n1 5\n2 5\n1 5", cwd=tmp_path)
+    assert b"3 references to 2 pages\n  1:5 2:5 1:5" in done.stderr
+
+
+@pytest.mark.parametrize("parse_option, text, message", [
+    (parse_columns, "pid,adress", "no column 'adress'"),
+    (parse_columns, "pid,op", "either page or address"),
+    (parse_columns, "op,op,page", "twice"),
+    (parse_lines, "0", "the first line is 1"),
+    (parse_lines, "5-3", "is not like"),
+])
+def test_wrong_options(parse_option, text, message):
+    with pytest.raises(argparse.ArgumentTypeError, match=message):
+        parse_option(text)
 
 
 def test_line_numbers_far_into_a_file(parse):

@@ -95,7 +95,10 @@ def test_pages_with_r_clear_are_dropped_however_they_came_by_it():
 
 @pytest.mark.parametrize("text, rows", [
     ("[A, B, -, C]", [("A", 0), ("B", 1), ("C", 3)]),
-    ("A\nB\n", [("A", 0), ("B", 1)]),
+    ("A\n-\nB\n", [("A", 0), ("B", 2)]),
+    ("In memory at first:\nA B", [("A", 0), ("B", 1)]),
+    ("page frame\n7 1", [("7", 1)]),
+    ("Page #;Valid;Frame\n1;1;2\n2;0;\n-;1;0", [("1", 2)]),
     ("\ufeffFRAME,Page\r\n1,7\r\n0,9\r\n", [("7", 1), ("9", 0)]),
     ("# from the book\n| page | D |\n|---|:-:|\n| 7 | 1 |\n", [("7", 0)]),
     ("page r; 7 1; 9 0", [("7", 0), ("9", 1)]),
@@ -103,6 +106,29 @@ def test_pages_with_r_clear_are_dropped_however_they_came_by_it():
 ])
 def test_ways_to_write_a_start(text, rows):
     assert [(row.page, row.frame) for row in start_table.parse(text).rows] == rows
+
+
+ROWS = "4,31,1092,1,0\n5,60,71,0,1\n"
+PLAIN = "page,loaded,used,R,M\n" + ROWS
+
+
+@pytest.mark.parametrize("text, note", [
+    ("Page table at time 95,,,,\n,,,,\n" + PLAIN, "left out line 1, 'Page table at time 95"),
+    (f"```csv\n{PLAIN}```", "left out line 1"),
+    ("sep=;\n" + PLAIN.replace(",", ";"), "left out line 1, 'sep=;'"),
+    (PLAIN.replace("\n", ",old one\n"), "left out the column 'old one'"),
+    (PLAIN.replace("M\n", "M\n-,s,s,-,-\n"), "left out line 2"),
+    ("Page Loaded Last ref. R M\n" + ROWS.replace(",", " "), "'Last ref.' as used"),
+    ("Virtual Page Number Time Loaded Time Referenced R Bit M Bit\n" + ROWS, "'R Bit' as R"),
+    ('Page#,Load time (ms),Referenced,Use bit,Dirty?\n4.0,3.1E+01,"1,092",yes,no\n5,60,71,0,1',
+     "'Referenced' as used"),
+])
+def test_tables_as_books_print_them_and_spreadsheets_save_them(tmp_path, text, note):
+    (tmp_path / "start").write_text(text, encoding="utf-16")
+    table = start_table.read(str(tmp_path / "start"))
+    assert [(row.page, row.loaded, row.used, row.referenced, row.dirty) for row in table.rows] == [
+        ("4", 31, 1092, 1, 0), ("5", 60, 71, 0, 1)]
+    assert note in "\n".join(table.notes)
 
 
 def test_free_frames_fill_from_the_lowest():
@@ -120,7 +146,8 @@ def test_counters_in_binary_or_decimal(count, counter):
 @pytest.mark.parametrize("text, message", [
     ("page R\n1 0\n\n2 1\n01 1", "line 5: page 01 is there twice"),
     ("page\n1\n2\n3\n4", "line 5: more pages than frames"),
-    ("# mine\npage age\n1 5", "line 2: unknown column 'age'"),
+    ("page,R\n#REF!,1\n5,0", "line 2: '#REF!' is not written like a page"),
+    ("page,R,M\n4,,1\n5,0,0", "line 2: the header has 3 columns, but this row has 2"),
     ("page M D\n1 0 0", "line 1: the column 'D' is there twice"),
     ("loaded used\n1 2", "line 1: there is no column 'page'"),
     ("1 110\n2 150", "line 1: a table needs a header"),

@@ -4,4 +4,4 @@
 #include "tools/sim/page_string.h"
 
 /* The page as the trace wrote it. The text lasts until the next call. */
-const char *page_label(enum label_style style, uint64_t number);
+const char *page_label(unsigned style, uint64_t number);

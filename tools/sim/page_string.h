@@ -17,9 +17,9 @@ enum { WORD_KIND_BITS = 2, WORD_KIND_MASK = 3 };
 #define WORD_TICK UINT32_MAX
 
 /* How to show a page number as the trace wrote it. */
-enum label_style { LABEL_DECIMAL, LABEL_HEX, LABEL_LETTER, LABEL_SPACE };
-/* In a recording, the address space's number lies above the page's. */
-enum { SPACE_SHIFT = 32 };
+enum label_style { LABEL_DECIMAL, LABEL_HEX, LABEL_LETTER, LABEL_RECORDED };
+/* With this added to the style, the number of a process or address space lies above the page's. */
+enum { LABEL_WITH_SPACE = 4, SPACE_SHIFT = 40 };
 
 struct page_string_header {
     char magic[8];

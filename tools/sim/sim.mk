@@ -1,6 +1,6 @@
 # The simulator, which runs on the host. Under BUILD/sim:
 #
-#   read-trace          turns a trace of any format into a page string
+#   read-trace          turns a trace, whose format it is told, into a page string
 #   simulate            runs a page string under a policy, which it loads from a shared object
 #   simulate-checked    the same under sanitizers, for policies from outside the tree
 #   policy/NAME.so      the policies of the tree; outside/ has the others
@@ -26,7 +26,7 @@ $(SIM)/checked/%.o: %.c tools/sim/sim.mk $(HOST_STAMP)
 	$(call step,CC) $(HOST_CC) $(SIM_CHECKED) $(DEPEND) -c $< -o $@
 
 $(SIM)/read-trace: $(SIM_READER:%.c=$(SIM)/fast/%.o)
-	$(call step,LINK) $(HOST_CC) $(SIM_FAST) $^ -lz $(SIM_LINK)
+	$(call step,LINK) $(HOST_CC) $(SIM_FAST) $^ $(SIM_LINK)
 
 $(SIM)/simulate: $(SIM_ENGINE:%.c=$(SIM)/fast/%.o)
 	$(call step,LINK) $(HOST_CC) $(SIM_FAST) -rdynamic $^ -ldl $(SIM_LINK)

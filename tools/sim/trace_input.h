@@ -1,10 +1,11 @@
-/* A trace as lines of text, whatever its compression, encoding and line ends. */
+/* Standard input as lines. It is UTF-8 with LF line ends, and has no comments any more. */
 #pragma once
 
 #include "tools/sim/support.h"
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 struct text {
     const char *start, *end;
@@ -15,27 +16,18 @@ static inline size_t text_length(struct text text)
     return text.end - text.start;
 }
 
-/* A place in the input. */
-struct lines {
-    struct text rest; /* of what has been read so far */
-    uint64_t number;  /* of the line last given */
-    bool sample;      /* stop at the end of `rest` */
-    bool unfinished;  /* the line last given was only a piece of a very long one */
-    bool in_comment;  /* and a comment had begun */
-    bool has_keys;    /* which may hold any character, so only whole lines are comments */
-};
+static inline struct text text_of(const char *string)
+{
+    return (struct text){string, string + strlen(string)};
+}
 
-/* Opens a file, or standard input for "-". Messages call it `name`. */
-struct lines input_open(const char *path, const char *name);
-/* A copy that goes no further than the first megabyte, for looking ahead. */
-struct lines input_sample(const struct lines *lines);
-/* Gives the next line that has anything but blanks and a comment, without those. */
-bool input_next(struct lines *lines, struct text *line);
-/* Whether the whole trace has been given, and not just the whole sample. */
-bool input_is_over(const struct lines *lines);
-/* Overwrites part of the sample with blanks, but for line ends and the `spared` characters. */
-void input_blank(struct text text, const char *spared);
-/* Reports a problem with the line last given, and exits. */
-_Noreturn void input_fail(const struct lines *lines, const char *format, ...) PRINTF_LIKE(2);
-/* The start of `text`, safe to print. It lasts until the next call but one. */
+/* Gives the next line that is not blank. If it `may_cut`, a very long one comes in pieces. */
+bool input_next(struct text *line, bool may_cut);
+/* Reports a problem with the line last given, after its number, and exits. */
+_Noreturn void input_fail(const char *format, ...) PRINTF_LIKE(1);
+/* Counts the line last given among those that hold no reference. */
+void input_leave_out(struct text line);
+/* Prints how many those were, and the number and text of the first. */
+void input_print_left_out(void);
+/* The start of `text`, safe to print. It lasts until the next call. */
 const char *text_show(struct text text);

@@ -1,110 +1,98 @@
-/* read-trace TRACE NAME OUTPUT FORMAT PAGE_SIZE COLUMN [PAGE]...
+/* read-trace OUTPUT KEY=VALUE... <TEXT
  *
- * Writes TRACE to OUTPUT as a page string. NAME is what messages call the trace. PAGE_SIZE and
- * COLUMN are 0 and empty unless the user chose them. Each line of standard output starts with a
- * key:
+ * Writes the text to OUTPUT as a page string. The keys are the fields of a format, with a `column`
+ * for each of its columns, and a `name` for each page that the command line names. Each line of
+ * standard output starts with a key too:
  *
- *     format   how the trace was read, in words
- *     string   the references as they were understood, if they are few
- *     note     a guess, a doubt, or something that was left out
- *     pages    how many the trace names
- *     index    of each PAGE in turn, or - if it is not spelled like the trace's pages
+ *     left-out   how many lines held no reference; the number and the text of the first
+ *     pages      how many the trace names
+ *     string     the references as they were understood, if they are few
+ *     index      of each name in turn, or - if it is not spelled like the trace's pages
  */
 #include "tools/sim/trace.h"
 #include "tools/sim/trace_output.h"
+#include "tools/sim/trace_words.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-static const struct named_format {
-    const char *name;
-    struct format format;
-} named_formats[] = {
-    {"auto", {.layout = LAYOUT_UNKNOWN}},
-    {"pages", {.layout = LAYOUT_LIST, .notation = NOTATION_DECIMAL, .page_size = 1}},
-    {"digits",
-     {.layout = LAYOUT_LIST, .notation = NOTATION_DECIMAL, .page_size = 1, .packed = true}},
-    {"letters",
-     {.layout = LAYOUT_LIST, .notation = NOTATION_LETTER, .page_size = 1, .packed = true}},
-    {"pairs", {.layout = LAYOUT_PAIRS}},
-    {"decimal",
-     {.layout = LAYOUT_LIST, .notation = NOTATION_DECIMAL, .page_size = DEFAULT_PAGE_SIZE}},
-    {"hex", {.layout = LAYOUT_LIST, .notation = NOTATION_HEX}},
-    {"course", {.layout = LAYOUT_COURSE, .notation = NOTATION_HEX}},
-    {"lackey", {.layout = LAYOUT_LACKEY}},
-    {"dinero", {.layout = LAYOUT_DINERO}},
-    {"pin",
-     {.layout = LAYOUT_PIN,
-      .delimiter = ' ',
-      .column = 2,
-      .operation_column = 1,
-      .columns = MAX_COLUMNS}},
-    {"loadstore",
-     {.layout = LAYOUT_ACCESSES,
-      .notation = NOTATION_HEX,
-      .delimiter = ' ',
-      .column = 1,
-      .columns = MAX_COLUMNS}},
-    {"lirs",
-     {.layout = LAYOUT_LIST, .notation = NOTATION_DECIMAL, .page_size = 1, .starred = true}},
-    {"arc", {.layout = LAYOUT_ARC}},
-    {"csv", {.layout = LAYOUT_TABLE}},
-    {"keys", {.layout = LAYOUT_TABLE, .notation = NOTATION_KEY, .page_size = 1}},
-    {"recording", {.layout = LAYOUT_RECORDING}},
-};
+/* In the order of their enums. */
+static const char *const layouts[] = {"list", "packed", "pairs", "marks-first", "rows", NULL};
+static const char *const notations[] = {"decimal", "hex", "0x",       "binary",
+                                        "letter",  "key", "recorded", NULL};
+static const char *const roles[] = {"-", "page", "op", "pid", "named-pid", "size", NULL};
 
-static struct format chosen_format(const char *name, uint64_t page_size, const char *column)
+/* The place of `name` among the `names`; how many they are, if it is none of them. */
+static int place_of(const char *name, const char *const *names)
 {
-    const struct named_format *named = named_formats;
-    while (strcmp(named->name, name) != 0)
-        if (++named == named_formats + ARRAY_LENGTH(named_formats))
-            fail(EXIT_WRONG_CALL, "no format '%s'", name);
-    struct format format = named->format;
-    if (page_size > 1 && format.page_size == 1)
-        fail(EXIT_WRONG_CALL, "--format %s holds pages, so --page-size does not apply", name);
-    if (page_size)
-        format.page_size = page_size;
-    format.column_name = *column ? column : NULL;
+    int place = 0;
+    while (names[place] && strcmp(names[place], name) != 0)
+        place++;
+    return place;
+}
+
+/* NULL if the argument has another key. */
+static const char *value_in(const char *argument, const char *key)
+{
+    size_t length = strlen(key);
+    return !strncmp(argument, key, length) && argument[length] == '=' ? argument + length + 1
+                                                                      : NULL;
+}
+
+static const char *value_of(char **arguments, const char *key)
+{
+    for (const char *value; *arguments; arguments++)
+        if ((value = value_in(*arguments, key)))
+            return value;
+    fail(EXIT_FAILED, "this program is run by `pagelab sim`, which gives it %s=", key);
+}
+
+static struct format format_from(char **arguments, int count)
+{
+    const char *separators = value_of(arguments, "separators");
+    struct format format = {
+        .layout = place_of(value_of(arguments, "layout"), layouts),
+        .notation = place_of(value_of(arguments, "notation"), notations),
+        .page_size = strtoull(value_of(arguments, "page_size"), NULL, 10),
+        .ticks = !strchr(separators, '|'),
+        .delimiter = *value_of(arguments, "delimiter"),
+        .columns = allocate(count, sizeof *format.columns),
+        .fewest_cells = strtoul(value_of(arguments, "fewest_cells"), NULL, 10),
+        .most_cells = strtoul(value_of(arguments, "most_cells"), NULL, 10),
+        .reads = value_of(arguments, "reads"),
+        .writes = value_of(arguments, "writes"),
+        .skips = value_of(arguments, "skips"),
+    };
+    words_add_separators(separators);
+    for (const char *name; *arguments; arguments++)
+        if ((name = value_in(*arguments, "column")))
+            format.columns[format.column_count++] = (struct column){place_of(name, roles), name};
     return format;
 }
 
-static void settle_page_size(const struct lines *lines, struct format *format)
+static enum label_style label_style_of(enum notation notation)
 {
-    bool holds_pages = format->layout == LAYOUT_ARC || format->notation == NOTATION_LETTER ||
-                       format->notation == NOTATION_KEY;
-    if (holds_pages && format->page_size > 1)
-        input_fail(lines, "this trace holds pages, not addresses, so --page-size does not apply");
-    if (!format->page_size)
-        format->page_size = holds_pages ? 1 : DEFAULT_PAGE_SIZE;
-    if (format->layout == LAYOUT_RECORDING && format->page_size % DEFAULT_PAGE_SIZE != 0)
-        input_fail(lines, "a recording's --page-size must be a multiple of %d", DEFAULT_PAGE_SIZE);
+    if (notation == NOTATION_DECIMAL || notation == NOTATION_KEY)
+        return LABEL_DECIMAL;
+    if (notation == NOTATION_RECORDED)
+        return LABEL_RECORDED;
+    return notation == NOTATION_LETTER ? LABEL_LETTER : LABEL_HEX;
 }
 
 int main(int argc, char **argv)
 {
-    if (argc < 7)
-        fail(EXIT_WRONG_CALL,
-             "usage: read-trace TRACE NAME OUTPUT FORMAT PAGE_SIZE COLUMN [PAGE]...");
-    struct format format = chosen_format(argv[4], strtoull(argv[5], NULL, 10), argv[6]);
-    struct lines lines = input_open(argv[1], argv[2]);
-    output_open(argv[3]);
-
-    trace_detect(&lines, &format);
-    settle_page_size(&lines, &format);
-    trace_parse(&lines, &format);
-    if (output.header.references == 0)
-        input_fail(&lines, "no references found");
-    trace_describe(&format);
-
-    printf("pages %u\n", output.pages.count);
-    for (char **name = argv + 7; *name; name++) {
-        uint64_t page;
-        if (trace_parse_name(&format, (struct text){*name, *name + strlen(*name)}, &page))
-            printf("index %u\n", output_page(&lines, page));
-        else
-            printf("index -\n");
+    struct format format = format_from(argv, argc);
+    output_open(argv[1]);
+    trace_parse(&format);
+    input_print_left_out();
+    output_finish(label_style_of(format.notation));
+    for (const char *name; *argv; argv++) {
+        if ((name = value_in(*argv, "name"))) {
+            uint32_t index = trace_find_name(&format, text_of(name));
+            printf(index == NO_INDEX ? "index -\n" : "index %u\n", index);
+        }
     }
-    output_close(trace_label_style(&format));
+    output_close();
+    free(format.columns);
     return 0;
 }

@@ -1,329 +1,290 @@
-/* One function for each layout, to read one line of it. */
+/* A line is a list of references, or a row whose columns say what one reference is. */
 #include "tools/sim/trace.h"
 #include "tools/sim/trace_output.h"
 #include "tools/sim/trace_words.h"
 
 #include <ctype.h>
-#include <string.h>
 
-static _Noreturn void refuse_word(const struct lines *lines, const struct format *format,
-                                  struct text word)
+/* Keys are told apart by a 64-bit hash (FNV-1a), and numbered as they first appear. */
+static uint64_t number_of_key(struct page_index *hashes, struct text key)
+{
+    uint64_t hash = 0xcbf29ce484222325;
+    for (const char *at = key.start; at < key.end; at++)
+        hash = (hash ^ (uint8_t)*at) * 0x100000001b3;
+    uint32_t index = page_index_find(hashes, hash);
+    return 1 + (index == NO_INDEX ? page_index_add(hashes, hash) : index);
+}
+
+static bool parse_spelling(enum notation notation, struct text word, uint64_t *number)
+{
+    switch (notation) {
+    case NOTATION_DECIMAL:
+        return parse_number(word, 10, number) || parse_number(without_prefix(word), 10, number);
+    case NOTATION_BINARY:
+        return parse_number(word, 2, number);
+    case NOTATION_LETTER:
+        if (text_length(word) != 1 || !isalpha((uint8_t)*word.start))
+            return false;
+        *number = toupper((uint8_t)*word.start) - 'A';
+        return true;
+    default:
+        return parse_number(word, 16, number) &&
+               (notation != NOTATION_0X || *number == 0 || has_0x(word));
+    }
+}
+
+/* Takes "PID:" off a word. */
+static bool strip_pid(struct text *word, uint64_t *pid)
+{
+    const char *colon = text_find(*word, ":");
+    if (!colon || !parse_number((struct text){word->start, colon}, 10, pid))
+        return false;
+    word->start = colon + 1;
+    return true;
+}
+
+/* The address or page that a word names, and what its mark says. */
+static uint64_t parse_place(const struct format *format, struct text word, enum word_kind *kind)
 {
     static const char *const expected[] = {
         [NOTATION_DECIMAL] = "a whole decimal number of at most 64 bits",
         [NOTATION_HEX] = "a hex number of at most 64 bits",
         [NOTATION_0X] = "a hex number of at most 64 bits that starts with 0x like the others",
+        [NOTATION_BINARY] = "a binary number of at most 64 bits",
         [NOTATION_LETTER] = "a single letter",
+        [NOTATION_RECORDED] = "a recorded reference such as 1:8048",
     };
-    input_fail(lines, "'%s' is not %s, with an optional w for a write", text_show(word),
-               expected[format->notation]);
-}
-
-/* Keys are told apart by a 64-bit hash (FNV-1a), and numbered as they first appear. */
-static uint64_t number_of_key(struct text key)
-{
-    static struct page_index hashes;
-    uint64_t hash = 0xcbf29ce484222325;
-    for (const char *at = key.start; at < key.end; at++)
-        hash = (hash ^ (uint8_t)*at) * 0x100000001b3;
-    uint32_t index = page_index_find(&hashes, hash);
-    return 1 + (index == NO_INDEX ? page_index_add(&hashes, hash) : index);
-}
-
-static uint64_t parse_page(const struct lines *lines, const struct format *format, struct text word,
-                           enum word_kind *kind)
-{
+    static struct page_index keys;
+    *kind = WORD_READ;
+    if (format->notation == NOTATION_KEY)
+        return number_of_key(&keys, word);
     struct text bare = word;
-    uint64_t number;
+    uint64_t number, pid = 0;
     *kind = strip_kind(&bare);
-    if (format->notation == NOTATION_LETTER) {
-        if (shape_of(bare) != SHAPE_LETTER)
-            refuse_word(lines, format, word);
-        return toupper((uint8_t)*bare.start) - 'A';
-    }
-    if (format->notation == NOTATION_DECIMAL) {
-        if (!parse_number(bare, 10, &number) &&
-            !(strip_page_prefix(&bare) && parse_number(bare, 10, &number)))
-            refuse_word(lines, format, word);
-    } else if (!parse_number(bare, 16, &number) ||
-               (format->notation == NOTATION_0X && number > 0 && !has_0x(bare))) {
-        refuse_word(lines, format, word);
-    }
-    return format->page_size == 1 ? number : number / format->page_size;
+    bool recorded = format->notation == NOTATION_RECORDED;
+    if ((recorded && !strip_pid(&bare, &pid)) || !parse_spelling(format->notation, bare, &number))
+        input_fail("'%s' is not %s, with an optional w for a write", text_show(word),
+                   expected[format->notation]);
+    if (recorded)
+        output_switch_process(pid);
+    return number;
 }
 
-/* "1,234" in quotes is how a spreadsheet writes one number. */
-static void refuse_grouped_digits(const struct lines *lines, struct text line)
+static uint64_t page_at(const struct format *format, uint64_t place)
 {
-    size_t length = text_length(line);
-    if (length >= 7 && length <= 17 && line.start[0] == '"' && line.end[-1] == '"' &&
-        line.end[-5] == ',' && shape_of((struct text){line.end - 4, line.end - 1}) == SHAPE_DIGITS)
-        input_fail(lines, "%s could be one number or several: remove the commas or the quotes",
-                   text_show(line));
+    return format->page_size == 1 ? place : place / format->page_size;
+}
+
+/* A mark that is joined to the word counts before `marked`. */
+static void refer(const struct format *format, struct text word, enum word_kind marked)
+{
+    enum word_kind kind;
+    uint64_t page = page_at(format, parse_place(format, word, &kind));
+    output_reference(page, kind == WORD_READ ? marked : kind);
+}
+
+enum operation { OP_UNKNOWN, OP_READ, OP_WRITE, OP_SKIP };
+
+static enum operation parse_operation(const struct format *format, struct text cell)
+{
+    static uint8_t by_letter[256]; /* most are one letter, and the lists of words are long */
+    uint8_t unused = OP_UNKNOWN;
+    uint8_t *known = text_length(cell) == 1 ? &by_letter[(uint8_t)*cell.start] : &unused;
+    if (*known == OP_UNKNOWN)
+        *known = text_length(cell) == 0 || text_is_one_of(cell, format->reads) ? OP_READ
+                 : text_is_one_of(cell, format->writes)                        ? OP_WRITE
+                 : text_is_one_of(cell, format->skips)                         ? OP_SKIP
+                                                                               : OP_UNKNOWN;
+    return *known;
+}
+
+static enum word_kind kind_of(enum operation operation, struct text cell)
+{
+    if (operation == OP_UNKNOWN)
+        input_fail("'%s' says neither read nor write", text_show(cell));
+    return operation == OP_WRITE ? WORD_WRITE : WORD_READ;
 }
 
 /* R and W may also stand apart: before their pages if the line starts with one, or else after. */
-static void parse_references(const struct lines *lines, struct format *format, struct text line)
+static void parse_references(const struct format *format, struct text line)
 {
     bool letters = format->notation == NOTATION_LETTER;
     struct text word, following;
-    enum word_kind kind, marked = WORD_READ;
     for (bool more = next_word(&line, &word), leading = false, first = true; more; first = false) {
-        bool has_mark = !letters && (first || leading) && parse_operation(word, &marked);
+        enum word_kind marked = WORD_READ;
+        bool has_mark = !letters && (first || leading) && parse_mark(word, &marked);
         leading |= has_mark;
         if (has_mark && !next_word(&line, &word))
-            input_fail(lines, "R or W with no page");
-        uint64_t page = parse_page(lines, format, word, &kind);
+            input_fail("R or W with no page");
         more = next_word(&line, &following);
-        if (more && !letters && !leading && (has_mark = parse_operation(following, &marked)))
+        if (more && !letters && !leading && parse_mark(following, &marked))
             more = next_word(&line, &following);
-        output_reference(lines, page, has_mark && kind == WORD_READ ? marked : kind);
+        refer(format, word, marked);
         word = following;
     }
 }
 
-static void parse_one(const struct lines *lines, const struct format *format, struct text word)
-{
-    enum word_kind kind;
-    uint64_t page = parse_page(lines, format, word, &kind);
-    output_reference(lines, page, kind);
-}
-
-static void parse_packed(const struct lines *lines, struct format *format, struct text line)
+static void parse_packed(const struct format *format, struct text line)
 {
     for (struct text word, reference; next_word(&line, &word);) {
-        if (shape_of_reference(word) == SHAPE_LETTER)
-            parse_one(lines, format, word);
+        struct text bare = word;
+        strip_kind(&bare);
+        if (text_length(bare) == 1)
+            refer(format, word, WORD_READ);
         else
             while (next_packed(&word, &reference))
-                parse_one(lines, format, reference);
+                refer(format, reference, WORD_READ);
     }
 }
 
-/* Also 0 and 1, and the SCSI codes that some block traces have. */
-static enum word_kind parse_operation_cell(const struct lines *lines, struct text cell)
+static void parse_pairs(const struct format *format, struct text line)
 {
-    enum word_kind kind;
-    if (parse_access(cell, &kind))
-        return kind;
-    if (text_is_one_of(cell, "1 true yes 2a "))
-        return WORD_WRITE;
-    if (text_length(cell) > 0 && !text_is_one_of(cell, "0 false no 28 "))
-        input_fail(lines, "'%s' says neither read nor write", text_show(cell));
-    return WORD_READ;
-}
-
-static void parse_pairs(const struct lines *lines, struct format *format, struct text line)
-{
-    enum word_kind unused;
     for (struct text first, second; next_word(&line, &first);) {
         if (!next_word(&line, &second))
-            input_fail(lines, "'%s' is only half of a pair such as 7 W", text_show(first));
-        uint64_t page = parse_page(lines, format, format->marks_lead ? second : first, &unused);
-        output_reference(lines, page,
-                         parse_operation_cell(lines, format->marks_lead ? first : second));
+            input_fail("'%s' is only half of a pair such as 7 W", text_show(first));
+        struct text mark = format->layout == LAYOUT_MARKS_FIRST ? first : second;
+        refer(format, format->layout == LAYOUT_MARKS_FIRST ? second : first,
+              kind_of(parse_operation(format, mark), mark));
     }
 }
 
-static void parse_between_ticks(const struct lines *lines, struct format *format, struct text text)
+static void parse_between_ticks(const struct format *format, struct text text)
 {
-    if (format->layout == LAYOUT_PAIRS)
-        parse_pairs(lines, format, text);
-    else if (format->packed)
-        parse_packed(lines, format, text);
+    if (format->layout == LAYOUT_LIST)
+        parse_references(format, text);
+    else if (format->layout == LAYOUT_PACKED)
+        parse_packed(format, text);
     else
-        parse_references(lines, format, text);
+        parse_pairs(format, text);
 }
 
-static void parse_list(const struct lines *lines, struct format *format, struct text line)
+/* "1,234" in quotes is how a spreadsheet writes one number. */
+static void refuse_grouped_digits(struct text line)
 {
-    if (*line.start == '*' && text_length(line) == 1) {
-        format->starred = true;
+    if (*line.start == '"' && text_length(line) >= 7 && text_length(line) <= 17 &&
+        line.end[-1] == '"' && line.end[-5] == ',' && isdigit((uint8_t)line.end[-4]))
+        input_fail("%s could be one number or several: remove the commas or the quotes",
+                   text_show(line));
+}
+
+static void parse_list(const struct format *format, struct text line)
+{
+    if (*line.start == '*' && text_length(line) == 1) { /* as in the LIRS traces */
+        input_leave_out(line);
         return;
     }
-    refuse_grouped_digits(lines, line);
-    for (const char *at = line.start; at < line.end; at++) {
+    refuse_grouped_digits(line);
+    for (const char *at = line.start; format->ticks && at < line.end; at++) {
         if (*at == '|') {
-            parse_between_ticks(lines, format, (struct text){line.start, at});
-            output_tick(lines);
+            parse_between_ticks(format, (struct text){line.start, at});
+            output_tick();
             line.start = at + 1;
         }
     }
-    parse_between_ticks(lines, format, line);
+    parse_between_ticks(format, line);
 }
 
-static void parse_course(const struct lines *lines, struct format *format, struct text line)
+/* A row's cells by their roles. One that it lacks has no start. */
+struct row {
+    struct text cells[ROLE_WORD + 1];
+    size_t width; /* without empty cells at the end */
+    bool lacks_word;
+};
+
+static struct row split_row(const struct format *format, struct text line)
 {
-    struct text rest = line, address, operation;
-    enum word_kind kind, unused;
-    if (!next_word(&rest, &address))
-        return;
-    if (!next_word(&rest, &operation) || !parse_operation(operation, &kind) ||
-        next_word(&rest, &operation))
-        input_fail(lines, "'%s' is not an address and R or W", text_show(line));
-    output_reference(lines, parse_page(lines, format, address, &unused), kind);
+    struct row row = {0};
+    struct text cell;
+    for (size_t at = 0; at < format->column_count || line.start < line.end; at++) {
+        if (!next_cell(&line, format->delimiter, &cell))
+            cell = (struct text){line.end, line.end};
+        if (text_length(cell) > 0)
+            row.width = at + 1;
+        if (at >= format->column_count)
+            continue;
+        const struct column *column = &format->columns[at];
+        row.cells[column->role] = cell;
+        if (column->role == ROLE_WORD)
+            row.lacks_word |=
+                text_length(cell) != strlen(column->word) || !text_starts_with(cell, column->word);
+    }
+    return row;
 }
 
-/* A label, a hex address, and anything else. 0 reads, 1 writes, 2 fetches an instruction, 3 is some
- * other access, and 4 flushes the cache, which is nothing to paging. */
-static void parse_dinero(const struct lines *lines, struct format *format, struct text line)
+static void switch_process(const struct row *row)
 {
-    struct text rest = line, word;
-    uint64_t label, address;
-    if (!next_word(&rest, &word))
-        return;
-    if (!parse_number(word, 10, &label) || label > 4 || !next_word(&rest, &word) ||
-        !parse_number(word, 16, &address))
-        input_fail(lines, "'%s' is not a Dinero line: a label from 0 to 4 and a hex address",
-                   text_show(line));
-    static bool flushes_noted;
-    if (label < 4)
-        output_reference(lines, address / format->page_size, label == 1 ? WORD_WRITE : WORD_READ);
-    else if (!flushes_noted)
-        output_note("left out the cache flushes (label 4)");
-    flushes_noted |= label == 4;
+    static struct page_index names;
+    struct text cell = row->cells[ROLE_PID];
+    uint64_t pid;
+    if (row->cells[ROLE_NAMED_PID].start)
+        output_switch_process(number_of_key(&names, row->cells[ROLE_NAMED_PID]));
+    else if (cell.start && parse_spelling(NOTATION_DECIMAL, cell, &pid))
+        output_switch_process(pid);
+    else if (cell.start)
+        input_fail("'%s' is not the number of a process", text_show(cell));
 }
 
-/* An access that crosses a page boundary refers to both pages. A modify is one write. */
-static void parse_lackey(const struct lines *lines, struct format *format, struct text line)
+/* Such as "START 1" or "END", between rows that have more columns. */
+static bool is_command(const struct format *format, struct text line)
 {
-    struct text rest = line, kind, word;
-    uint64_t address, size;
-    if (is_valgrind_message(line) || !next_word(&rest, &kind) || text_is_one_of(kind, "sb "))
+    struct text word = {line.start, line.start};
+    while (word.end < line.end && isupper((uint8_t)*word.end))
+        word.end++;
+    return text_length(word) >= 3 && (word.end == line.end || *word.end == ' ') &&
+           parse_operation(format, word) == OP_UNKNOWN;
+}
+
+/* An access that crosses a boundary refers to each page that it touches. */
+static void parse_row(const struct format *format, struct text line)
+{
+    struct row row = split_row(format, line);
+    enum operation operation = parse_operation(format, row.cells[ROLE_OP]);
+    if (row.lacks_word || operation == OP_SKIP || holds_no_data(line) ||
+        (row.width < format->fewest_cells && is_command(format, line))) {
+        input_leave_out(line);
         return;
-    if (!text_is_one_of(kind, "i l s m ") || !next_word(&rest, &word) ||
-        !parse_number(word, 16, &address) || !next_word(&rest, &word) ||
-        !parse_number(word, 10, &size) || size == 0 || address + (size - 1) < address ||
-        next_word(&rest, &word))
-        input_fail(lines,
-                   "'%s' is not a lackey line such as ' S 04222cac,4'; valgrind's --log-file keeps "
-                   "the program's output out",
-                   text_show(line));
-    uint64_t first = address / format->page_size;
-    uint64_t count = (address + (size - 1)) / format->page_size - first + 1;
-    output_check_pages(lines, count);
+    }
+    if (row.width < format->fewest_cells || row.width > format->most_cells)
+        input_fail("'%s' has %s than %zu columns", text_show(line),
+                   row.width > format->most_cells ? "more" : "fewer",
+                   row.width > format->most_cells ? format->most_cells : format->fewest_cells);
+    if (text_length(row.cells[ROLE_PAGE]) == 0)
+        input_fail("the page's column is empty in '%s'", text_show(line));
+    enum word_kind kind;
+    uint64_t place = parse_place(format, row.cells[ROLE_PAGE], &kind), size = 1;
+    if (kind == WORD_READ)
+        kind = kind_of(operation, row.cells[ROLE_OP]);
+    if (row.cells[ROLE_SIZE].start && (!parse_number(row.cells[ROLE_SIZE], 10, &size) ||
+                                       (size > 0 && place + (size - 1) < place)))
+        input_fail("'%s' is not a size", text_show(row.cells[ROLE_SIZE]));
+    uint64_t first = page_at(format, place);
+    uint64_t count = size <= 1 ? size : page_at(format, place + (size - 1)) - first + 1;
+    output_check_pages(count);
+    switch_process(&row);
+    if (count == 0)
+        input_leave_out(line);
     for (uint64_t i = 0; i < count; i++)
-        output_reference(lines, first + i, text_is_one_of(kind, "s m ") ? WORD_WRITE : WORD_READ);
-}
-
-/* The first block, how many, and two fields that don't matter. */
-static void parse_arc(const struct lines *lines, struct format *format, struct text line)
-{
-    struct text rest = line, word;
-    uint64_t fields[4];
-    size_t count = 0;
-    bool more = next_word(&rest, &word);
-    if (!more)
-        return;
-    for (; more && count < ARRAY_LENGTH(fields) && parse_number(word, 10, &fields[count]); count++)
-        more = next_word(&rest, &word);
-    if (more || count < ARRAY_LENGTH(fields) || fields[0] + fields[1] < fields[0])
-        input_fail(lines, "'%s' is not an ARC line of four whole numbers", text_show(line));
-    output_check_pages(lines, fields[1]);
-    for (uint64_t i = 0; i < fields[1]; i++)
-        output_reference(lines, fields[0] + i, WORD_READ);
-}
-
-static void parse_table(const struct lines *lines, struct format *format, struct text line)
-{
-    struct text rest = line, cell, page_cell = {0}, operation = {0};
-    if (is_ruled_line(line))
-        return;
-    for (int at = 0; at <= format->columns && next_cell(&rest, format->delimiter, &cell); at++) {
-        if (at == format->column)
-            page_cell = cell;
-        if (at == format->operation_column)
-            operation = cell;
-        if (at == format->columns && text_length(cell) > 0)
-            input_fail(lines, "'%s' has more than %d columns", text_show(line), format->columns);
-    }
-    if (text_length(page_cell) == 0)
-        input_fail(lines, "column %d is empty or missing in '%s'", format->column + 1,
-                   text_show(line));
-    enum word_kind kind = WORD_READ;
-    uint64_t page = format->notation == NOTATION_KEY ? number_of_key(page_cell)
-                                                     : parse_page(lines, format, page_cell, &kind);
-    if (format->operation_column != NO_COLUMN && kind == WORD_READ)
-        kind = parse_operation_cell(lines, operation);
-    output_reference(lines, page, kind);
-}
-
-/* SPACE:PAGE, in decimal and hex. */
-static bool parse_recorded_page(struct text word, uint64_t *space, uint64_t *page)
-{
-    const char *colon = memchr(word.start, ':', text_length(word));
-    return colon && parse_number((struct text){word.start, colon}, 10, space) &&
-           parse_number((struct text){colon + 1, word.end}, 16, page) &&
-           !((*space | *page) >> SPACE_SHIFT);
-}
-
-static void parse_recording(const struct lines *lines, struct format *format, struct text line)
-{
-    for (struct text word; next_word(&line, &word);) {
-        struct text bare = word;
-        enum word_kind kind = strip_kind(&bare);
-        uint64_t space, page;
-        if (!parse_recorded_page(bare, &space, &page))
-            input_fail(lines, "'%s' is not a recorded reference such as 1:8048 or 1:bffffw",
-                       text_show(word));
-        page /= format->page_size / DEFAULT_PAGE_SIZE;
-        output_reference(lines, space << SPACE_SHIFT | page, kind);
-    }
-}
-
-bool trace_parse_name(const struct format *format, struct text name, uint64_t *page)
-{
-    uint64_t space;
-    if (format->layout == LAYOUT_RECORDING) {
-        if (!parse_recorded_page(name, &space, page))
-            return false;
-        *page |= space << SPACE_SHIFT;
-        return true;
-    }
-    if (format->notation == NOTATION_LETTER) {
-        *page = toupper((uint8_t)*name.start) - 'A';
-        return shape_of(name) == SHAPE_LETTER;
-    }
-    if (trace_label_style(format) == LABEL_HEX)
-        return parse_number(name, 16, page);
-    strip_page_prefix(&name);
-    return parse_number(name, 10, page);
-}
-
-static void parse_line(const struct lines *lines, struct format *format, struct text line)
-{
-    switch (format->layout) {
-    case LAYOUT_LIST:
-    case LAYOUT_PAIRS:
-        parse_list(lines, format, line);
-        break;
-    case LAYOUT_COURSE:
-        parse_course(lines, format, line);
-        break;
-    case LAYOUT_LACKEY:
-        parse_lackey(lines, format, line);
-        break;
-    case LAYOUT_DINERO:
-        parse_dinero(lines, format, line);
-        break;
-    case LAYOUT_ARC:
-        parse_arc(lines, format, line);
-        break;
-    case LAYOUT_RECORDING:
-        parse_recording(lines, format, line);
-        break;
-    default:
-        parse_table(lines, format, line);
-    }
+        output_reference(first + i, kind);
 }
 
 /* Flattened, since a call for each word would be a fifth of the time. */
-__attribute__((flatten)) void trace_parse(struct lines *lines, struct format *format)
+__attribute__((flatten)) void trace_parse(const struct format *format)
 {
-    for (struct text line; input_next(lines, &line);) {
-        if (lines->unfinished && format->layout > LAYOUT_PAIRS &&
-            format->layout != LAYOUT_RECORDING)
-            input_fail(lines, "the line is longer than a megabyte");
-        parse_line(lines, format, line);
-    }
+    for (struct text line; input_next(&line, format->layout != LAYOUT_ROWS);)
+        if (format->layout == LAYOUT_ROWS)
+            parse_row(format, line);
+        else
+            parse_list(format, line);
+}
+
+uint32_t trace_find_name(const struct format *format, struct text name)
+{
+    uint64_t pid = 0, page;
+    enum notation shown = format->notation == NOTATION_KEY      ? NOTATION_DECIMAL
+                          : format->notation == NOTATION_0X     ? NOTATION_HEX
+                          : format->notation == NOTATION_BINARY ? NOTATION_HEX
+                                                                : format->notation;
+    if ((output_has_processes() && !strip_pid(&name, &pid)) || !parse_spelling(shown, name, &page))
+        return NO_INDEX;
+    return output_page(pid, page);
 }

@@ -2,7 +2,6 @@
 #include "tools/sim/trace_words.h"
 
 #include <ctype.h>
-#include <string.h>
 #include <strings.h>
 
 #define CASE_BIT ('a' ^ 'A')
@@ -15,9 +14,10 @@ static bool separators[256] = {
     [')'] = true, ['{'] = true,  ['}'] = true,
 };
 
-void words_add_separator(char character)
+void words_add_separators(const char *characters)
 {
-    separators[(uint8_t)character] = true;
+    for (; *characters; characters++)
+        separators[(uint8_t)*characters] = true;
 }
 
 /* Where the word ends, if it goes on into the brackets of "A(w)" or "W(7)". */
@@ -31,8 +31,7 @@ static __attribute__((noinline)) const char *past_bracketed_mark(struct text wor
     bool closed = inside.end < line_end && (*inside.end == ')' || *inside.end == ']');
     if (!closed || text_length(inside) == 0 || isdigit((uint8_t)*word.start))
         return word.end;
-    return parse_operation(inside, &kind) || parse_operation(word, &kind) ? inside.end + 1
-                                                                          : word.end;
+    return parse_mark(inside, &kind) || parse_mark(word, &kind) ? inside.end + 1 : word.end;
 }
 
 bool next_word(struct text *line, struct text *word)
@@ -49,14 +48,6 @@ bool next_word(struct text *line, struct text *word)
     return word->start < word->end;
 }
 
-int count_words(struct text line)
-{
-    int count = 0;
-    for (struct text word; next_word(&line, &word);)
-        count++;
-    return count;
-}
-
 static bool is_padding(char character)
 {
     return character == ' ' || character == '\t' || character == '"' || character == '\'';
@@ -64,8 +55,11 @@ static bool is_padding(char character)
 
 bool next_cell(struct text *line, char delimiter, struct text *cell)
 {
-    if (delimiter == ' ')
-        return next_word(line, cell);
+    if (delimiter == ' ') {
+        bool found = next_word(line, cell);
+        cell->end -= text_length(*cell) > 1 && cell->end[-1] == ':'; /* as in "P1: 7" */
+        return found;
+    }
     const char *at = line->start;
     if (at == line->end)
         return false;
@@ -113,24 +107,21 @@ const char *text_find(struct text text, const char *characters)
     return NULL;
 }
 
-bool is_valgrind_message(struct text line)
+bool holds_no_data(struct text line)
 {
+    const char *at = line.start;
+    if (isalnum((uint8_t)*at))
+        return false;
+    while (at < line.end && (separators[(uint8_t)*at] || strchr("-=+:`", *at)))
+        at++;
+    if (at == line.end)
+        return true;
     if (text_length(line) < 5 || line.start[0] != line.start[1] || !strchr("=-*", line.start[0]))
         return false;
-    const char *at = line.start + 2;
-    while (at < line.end && isdigit((uint8_t)*at))
+    for (at = line.start + 2; at < line.end && isdigit((uint8_t)*at);)
         at++;
     return at > line.start + 2 && at < line.end &&
            (*at == line.start[0] || *at == ':'); /* a time */
-}
-
-bool is_ruled_line(struct text line)
-{
-    for (const char *at = line.start; at < line.end; at++)
-        if (!separators[(uint8_t)*at] && (isalnum((uint8_t)*at) || !strchr("-=+:`", *at)))
-            return false;
-    return !text_find(line, "-=+:") || memmem(line.start, text_length(line), "--", 2) ||
-           memmem(line.start, text_length(line), "==", 2);
 }
 
 static unsigned digit_of(char character)
@@ -159,7 +150,7 @@ bool parse_number(struct text text, unsigned base, uint64_t *number)
     return text_length(text) > 0;
 }
 
-bool parse_operation(struct text text, enum word_kind *kind)
+bool parse_mark(struct text text, enum word_kind *kind)
 {
     if (text_length(text) == 0 || digit_of(*text.start) < 16)
         return false;
@@ -169,23 +160,11 @@ bool parse_operation(struct text text, enum word_kind *kind)
         write = (*text.start | CASE_BIT) == 'w';
     } else {
         read = text_is_one_of(text, "read load rd 读 讀 ");
-        write = !read && text_is_one_of(text, "write store wr dirty 写 寫 ");
+        write = !read && text_is_one_of(text, "write store wr 写 寫 ");
     }
     if (read || write)
         *kind = write ? WORD_WRITE : WORD_READ;
     return read || write;
-}
-
-bool parse_access(struct text text, enum word_kind *kind)
-{
-    if (parse_operation(text, kind))
-        return true;
-    *kind = WORD_READ;
-    if (text_is_one_of(text, "l i get ld gets fetch ifetch readi readd head "))
-        return true;
-    *kind = WORD_WRITE;
-    return text_is_one_of(text, "s m set st put modify writed add replace cas append prepend incr "
-                                "decr insert update delete post ");
 }
 
 /* One of two parts may be a mark; `word` becomes the other. In "w(R)", the small letter is. */
@@ -195,9 +174,9 @@ static enum word_kind strip_either(struct text *word, struct text left, struct t
     if (text_length(left) == 0 || text_length(right) == 0)
         return kind;
     bool left_first = islower((uint8_t)*left.start) && isupper((uint8_t)*right.start);
-    if (!(left_first && parse_operation(left, &kind)) && parse_operation(right, &kind))
+    if (!(left_first && parse_mark(left, &kind)) && parse_mark(right, &kind))
         *word = left;
-    else if (parse_operation(left, &kind))
+    else if (parse_mark(left, &kind))
         *word = right;
     return kind;
 }
@@ -250,41 +229,13 @@ enum word_kind strip_kind(struct text *word)
     return strip_rarer_kind(word);
 }
 
-bool strip_page_prefix(struct text *word)
+struct text without_prefix(struct text word)
 {
-    if (!text_starts_with(*word, "p"))
-        return false;
-    const char *at = word->start + (text_starts_with(*word, "page") ? strlen("page") : 1);
-    at += at < word->end && *at == '_';
-    if (at == word->end || !isdigit((uint8_t)*at))
-        return false;
-    word->start = at;
-    return true;
-}
-
-enum shape shape_of(struct text word)
-{
-    if (text_length(word) == 0)
-        return SHAPE_OTHER;
-    if (text_length(word) == 1 && isalpha((uint8_t)*word.start))
-        return SHAPE_LETTER;
-    bool prefixed = digit_of(*word.start) >= 16 && strip_page_prefix(&word);
-    unsigned highest = 0;
-    for (const char *at = word.start + 2 * has_0x(word); at < word.end; at++)
-        highest = MAX(highest, digit_of(*at));
-    if (highest >= 16)
-        return SHAPE_OTHER;
-    if (prefixed)
-        return highest < 10 && !has_0x(word) ? SHAPE_PREFIXED : SHAPE_OTHER;
-    if (has_0x(word))
-        return SHAPE_0X;
-    return highest < 10 ? SHAPE_DIGITS : SHAPE_HEX;
-}
-
-enum shape shape_of_reference(struct text word)
-{
-    strip_kind(&word);
-    return shape_of(word);
+    if (text_starts_with(word, "p")) {
+        word.start += text_starts_with(word, "page") ? strlen("page") : 1;
+        word.start += word.start < word.end && *word.start == '_';
+    }
+    return word;
 }
 
 bool next_packed(struct text *run, struct text *reference)
@@ -299,27 +250,4 @@ bool next_packed(struct text *run, struct text *reference)
     *reference = (struct text){run->start, after};
     run->start = after;
     return true;
-}
-
-size_t count_packed(struct text run, enum shape shape)
-{
-    size_t count = 0;
-    bool small = text_length(run) > 0 && islower((uint8_t)*run.start);
-    for (struct text reference; next_packed(&run, &reference); count++)
-        if (shape_of_reference(reference) != shape || small != !!islower((uint8_t)*reference.start))
-            return 0;
-    return count;
-}
-
-bool looks_like_packed_letters(struct text word)
-{
-    size_t count = count_packed(word, SHAPE_LETTER);
-    if (count < 3)
-        return false;
-    uint32_t used = 0;
-    for (struct text reference; next_packed(&word, &reference);)
-        used |= 1u << ((*reference.start | CASE_BIT) - 'a');
-    size_t distinct = __builtin_popcount(used),
-           span = 32 - __builtin_clz(used) - __builtin_ctz(used);
-    return span <= distinct + 1 || count >= 2 * distinct;
 }

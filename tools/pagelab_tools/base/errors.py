@@ -1,5 +1,6 @@
 """Exit statuses, and the exception that ends a command with a message."""
 
+import re
 import sys
 
 WRONG_CALL = 2
@@ -13,6 +14,12 @@ class PagelabError(Exception):
     def __init__(self, message: str, status: int = WRONG_CALL) -> None:
         super().__init__(message)
         self.status = status
+
+
+def printable(text: str) -> str:
+    """A file's name or an argument may hold control characters, and bytes that are no text."""
+    return re.sub(r"[\0-\x08\x0b-\x1f\x7f\ufffe\uffff]", "?",
+                  text.encode(errors="surrogateescape").decode(errors="replace"))
 
 
 def note(message: str) -> None:

@@ -8,16 +8,13 @@ import unicodedata
 from typing import Iterator, Sequence
 
 from . import tables
+from .tables import widths_of
 
 Rows = Sequence[Sequence[str]]  # the first is the header
 
 PAPER_WIDTH = 74  # characters in a small font, on a line of LaTeX's article at 10 to 12 pt
 COLUMN_GAP = 1.5
 LEAST_BLANK = 3
-
-
-def widths_of(rows: Rows) -> list[int]:
-    return [max(map(len, column)) for column in zip(*rows)]
 
 
 def pieces(rows: Rows, height: int) -> Iterator[Rows]:
@@ -68,8 +65,11 @@ class Text:
     def code(self, line: str) -> str:
         return "    " + line
 
+    def table_lines(self, rows: Rows) -> Iterator[str]:
+        return tables.aligned_lines(rows)
+
     def table(self, rows: Rows) -> str:
-        return tables.aligned(rows)
+        return "\n".join(self.table_lines(rows))
 
     def grid(self, rows: Rows) -> str:
         """A table whose cells, padded alike, line up only in a fixed-width font."""
@@ -112,13 +112,14 @@ class Markdown(Text):
         return "\n".join(f"{number}. {self.escape(line)}"
                          for number, line in enumerate(lines, 1)) if numbered else self.items(lines)
 
-    def table(self, rows: Rows, alignment: str = "--:") -> str:
-        header, *body = ([self.escape(cell) for cell in row] for row in rows)
-        rule = ["---", *[alignment] * (len(header) - 1)]
-        return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
+    def table_lines(self, rows: Rows, alignment: str = "--:") -> Iterator[str]:
+        for at, row in enumerate(rows):
+            yield f"| {' | '.join(map(self.escape, row))} |"
+            if at == 0:
+                yield f"| {' | '.join(['---', *[alignment] * (len(row) - 1)])} |"
 
     def grid(self, rows: Rows) -> str:
-        return self.table(rows, "---")
+        return "\n".join(self.table_lines(rows, "---"))
 
     def form(self, rows: Rows) -> str:
         return self.grid(with_blanks(rows))
@@ -181,9 +182,9 @@ class Latex(Text):
                           "\\hline", header, "\\hline", f"{rule}\n".join(body), "\\hline",
                           "\\end{tabular}", "\\end{flushleft}"])
 
-    def table(self, rows: Rows) -> str:
-        return "\n\n".join(self.tabular(piece, "l" + "r" * (len(piece[0]) - 1))
-                           for piece in pieces(rows, 40))
+    def table_lines(self, rows: Rows) -> Iterator[str]:
+        for at, piece in enumerate(pieces(rows, 40)):
+            yield "\n" * (at > 0) + self.tabular(piece, "l" + "r" * (len(piece[0]) - 1))
 
     def grid(self, rows: Rows) -> str:
         """The typewriter font has a > of its own, which is narrower than the one by name."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Iterator, Sequence
 
 from .. import VERSION
-from .errors import FAILED, PagelabError
+from .errors import FAILED, PagelabError, printable
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 MARKERS = "os^Dv"
@@ -68,7 +68,7 @@ def figure(title: str, inches: tuple[float, float], paths: Sequence[str]) -> Ite
 
     with matplotlib.rc_context(STYLE):
         drawn = Figure(figsize=inches, layout="constrained")
-        drawn.suptitle(title)
+        drawn.suptitle(printable(title))
         yield drawn
         for path in paths:
             drawn.savefig(path, metadata={"Creator": f"pagelab {VERSION}"})
@@ -90,8 +90,8 @@ def draw_panel(axes: Any, plot: Plot, panel: Panel) -> None:
 
     for number, line in enumerate(panel.lines):
         # An empty line that is not clipped would count as reaching the figure's corner.
-        axes.plot([x for x, _ in line.points], [y for _, y in line.points], label=line.label,
-                  clip_on=not line.points, **line_style(line, number))
+        axes.plot([x for x, _ in line.points], [y for _, y in line.points],
+                  label=printable(line.label), clip_on=not line.points, **line_style(line, number))
     axes.grid(axis="y")
     axes.set(xlabel=panel.x_label or plot.x_label, ylabel=panel.y_label)
     values = [y for line in panel.lines for _, y in line.points]

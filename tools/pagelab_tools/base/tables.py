@@ -5,24 +5,49 @@ import csv
 import io
 import json
 import sys
-from typing import Iterable, Mapping, Sequence
+from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence, TypeVar
 
 from . import plots
 from .host import check_output_path
 
 Value = str | int | float | bool | None
 Row = Mapping[str, Value]
+Item = TypeVar("Item")
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 PLOT_FORMATS = (".svg", ".png", ".pdf")
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
+class OnDemand(Sequence[Item]):
+    """What `make` gives for each of the sources. None is kept, since there can be millions."""
+
+    def __init__(self, make: Callable[[Any], Item], sources: Sequence[Any]) -> None:
+        self._make, self._sources = make, sources
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __getitem__(self, at: Any) -> Any:
+        chosen = self._sources[at]
+        return OnDemand(self._make, chosen) if isinstance(at, slice) else self._make(chosen)
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(self._make, self._sources)
+
+
+def widths_of(rows: Iterable[Sequence[str]]) -> list[int]:
+    return [max(column) for column in zip(*{tuple(map(len, row)) for row in rows})]
+
+
+def aligned_lines(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     """Text in columns, the first to the left and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-        for first, *rest in rows)
+    widths = widths_of(rows)
+    for first, *rest in rows:
+        yield "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join(aligned_lines(rows))
 
 
 def csv_cell(value: Value) -> Value:
@@ -40,14 +65,27 @@ def csv_text(rows: Iterable[Iterable[Value]]) -> str:
 
 def print_csv(rows: Sequence[Row]) -> None:
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    sys.stdout.write(csv_text([keys, *(map(row.get, keys) for row in rows)]))
+    sys.stdout.write(csv_text([keys]))
+    sys.stdout.writelines(csv_text([map(row.get, keys)]) for row in rows)
 
 
-def print_results(args: argparse.Namespace, rows: Sequence[Row], table: str) -> None:
+def print_json(rows: Sequence[Row]) -> None:
+    """One array, written a row at a time."""
+    for at, row in enumerate(rows):
+        print(",\n " if at else "[\n ", json.dumps(row, indent=2).replace("\n", "\n  "), end="")
+    print("\n]" if rows else "[]")
+
+
+def print_results(args: argparse.Namespace, rows: Sequence[Row],
+                  table: str | Iterable[str]) -> None:
+    """A long table comes as its lines."""
     if args.csv:
         print_csv(rows)
+    elif args.json:
+        print_json(rows)
     else:
-        print(json.dumps(rows, indent=2) if args.json else table)
+        for line in [table] if isinstance(table, str) else table:
+            print(line)
 
 
 def parse_plot_path(text: str) -> str:

@@ -9,6 +9,7 @@ import argparse
 import dataclasses
 import shlex
 from pathlib import Path
+from typing import Sequence
 
 from ..base import batch, plots, tables
 from ..base.errors import PagelabError, note
@@ -48,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tables.add_arguments(parser)
 
 
-def check_metric(metric: str, rows: list[Record]) -> None:
+def check_metric(metric: str, rows: Sequence[Record]) -> None:
     figures = {key for row in rows for key, value in row.items()
                if isinstance(value, (int, float)) and key not in ("frames", "status")}
     if figures and metric not in figures:
@@ -103,7 +104,7 @@ def compare_trace(options: RunOptions, args: argparse.Namespace) -> Comparison:
         planning.announce(plan, string)
         rows = simulator.simulate(plan, string)
         if args.faults_only:
-            rows = [results.faults_of(row) for row in rows]
+            rows = tables.OnDemand(results.faults_of, rows)
         check_metric(args.metric, rows)
         return comparison.of_trace(plan, string, rows, args.refs, args.metric, args.distances)
 
@@ -111,8 +112,9 @@ def compare_trace(options: RunOptions, args: argparse.Namespace) -> Comparison:
 def run(args: argparse.Namespace) -> int:
     options = RunOptions.from_args(args, OMITTED)
     result = (compare_program if subject.is_program(args) else compare_trace)(options, args)
-    tables.print_results(args, result.rows, result.table())
-    plots.save(result.plot(), args.plot)
+    tables.print_results(args, result.rows, result.table_lines())
+    if args.plot:
+        plots.save(result.plot(), args.plot)
     failed = [row for row in result.rows if row.get("status")]
     if failed:
         note(f"{len(failed)} of {len(result.rows)} runs failed; `pagelab run --policy "

@@ -6,6 +6,7 @@ The policies are the kernel's own source files, run on the host. `pagelab polici
 import argparse
 import itertools
 import json
+from typing import Sequence
 
 from ..base import markup, tables
 from ..base.errors import PagelabError
@@ -75,7 +76,8 @@ def run(args: argparse.Namespace) -> int:
     with planning.read_trace(plan, args) as string:
         planning.announce(plan, string)
         if with_steps:
-            rows = (print_step_lines if args.json else print_step_tables)(plan, string, args)
+            print_steps = print_step_lines if args.json else print_step_tables
+            rows: Sequence[Record] = print_steps(plan, string, args)
         else:
             results.print_rows(rows := simulator.simulate(plan, string), args)
         if args.plot:

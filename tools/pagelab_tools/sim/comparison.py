@@ -1,10 +1,13 @@
 """Policies against frame counts: the runs, and the table and plot of one figure from each."""
 
+import bisect
+import collections
 import dataclasses
 import itertools
+import operator
 import os
 from dataclasses import dataclass, field
-from typing import Sequence
+from typing import Iterator, Sequence
 
 from ..base import batch, plots, tables
 from ..base.errors import TIMED_OUT, PagelabError
@@ -51,13 +54,15 @@ def run_programs(options: RunOptions, stdin: bytes, policies: Sequence[str],
 @dataclass(frozen=True)
 class Comparison:
     title: str
-    rows: list[Record]  # every policy at every frame count, in that order
+    rows: Sequence[Record]  # every policy at every frame count, in that order
     metric: str
     distances: dict[str, list[int]] = field(default_factory=dict)  # of the stack policies
 
-    def by_policy(self) -> dict[str, list[Record]]:
-        return {policy: list(rows)
-                for policy, rows in itertools.groupby(self.rows, lambda row: str(row["policy"]))}
+    def by_policy(self) -> dict[str, Sequence[Record]]:
+        leader = self.rows[0]["policy"]
+        each = bisect.bisect(self.rows, False, key=lambda row: bool(row["policy"] != leader))
+        return {self.rows[first]["policy"]: self.rows[first:first + each]
+                for first in range(0, len(self.rows), each)}
 
     def metric_words(self) -> str:
         return METRIC_WORDS.get(self.metric, self.metric)
@@ -70,22 +75,33 @@ class Comparison:
             text += f" ({row['faults'] / bound['faults']:.2f})"
         return text
 
-    def table(self) -> str:
+    def table_lines(self) -> Iterator[str]:
         columns = self.by_policy()
-        lines = [["frames", *columns]]
-        for rows in zip(*columns.values()):
-            bound = next((row for row in rows if row["policy"] == BOUND), None)
-            lines.append([f"{rows[0]['frames']:,}", *(self.cell(row, bound) for row in rows)])
-        heading = self.metric_words()
-        if BOUND in columns and len(columns) > 1 and self.metric == "faults":
-            heading += f" (and as a multiple of {BOUND}'s)"
-        if len(columns) > len(lines):  # the long way is down
-            lines = [list(column) for column in zip(*lines)]
-        return f"{heading}\n{tables.aligned(lines)}"
+
+        def line(number: int) -> list[str]:
+            if number == 0:
+                return ["frames", *columns]
+            rows = {policy: column[number - 1] for policy, column in columns.items()}
+            return [f"{self.rows[number - 1]['frames']:,}",
+                    *(self.cell(row, rows.get(BOUND)) for row in rows.values())]
+
+        lines: Sequence[Sequence[str]] = tables.OnDemand(
+            line, range(len(self.rows) // len(columns) + 1))
+        has_ratios = BOUND in columns and len(columns) > 1 and self.metric == "faults"
+        yield self.metric_words() + f" (and as a multiple of {BOUND}'s)" * has_ratios
+        # The long way is down.
+        yield from tables.aligned_lines(list(zip(*lines)) if len(columns) > len(lines) else lines)
+
+    def points(self, rows: Sequence[Record]) -> list[tuple[float, float]]:
+        """Of very many, only those at which the curve bends."""
+        points = ((row["frames"], row[self.metric]) for row in rows if not row.get("status"))
+        if len(rows) <= batch.MAX_NUMBERS:
+            return list(points)
+        return [end for _, level in itertools.groupby(points, operator.itemgetter(1))
+                for end in (next(level), *collections.deque(level, maxlen=1))]
 
     def plot(self) -> plots.Plot:
-        lines = [plots.Line(policy, [(row["frames"], row[self.metric]) for row in rows
-                                     if not row.get("status")], is_bound=policy == BOUND)
+        lines = [plots.Line(policy, self.points(rows), is_bound=policy == BOUND)
                  for policy, rows in self.by_policy().items()]
         panels = [plots.Panel(self.metric_words(), lines)]
         if self.distances:  # a policy keeps its place in the list, and with it its colour
@@ -104,7 +120,7 @@ def binned(counts: Sequence[int]) -> list[tuple[float, float]]:
     return [(first + (len(part) + 1) / 2, sum(part) / len(part)) for first, part in bins]
 
 
-def of_trace(plan: Plan, string: PageString, rows: list[Record], title: str | None,
+def of_trace(plan: Plan, string: PageString, rows: Sequence[Record], title: str | None,
              metric: str = "faults", with_distances: bool = True) -> Comparison:
     distances = {policy.name: curves.distances(policy, string, max(plan.frames))
                  for policy in plan.policies if with_distances and plan.has_curve(policy)}

@@ -4,6 +4,7 @@ import itertools
 from typing import Iterator, Sequence
 
 from ..base.host import path_of
+from ..base.tables import OnDemand
 from . import engine
 from .engine import Algorithm, Record
 from .traces import PageString
@@ -21,17 +22,20 @@ def one_pass(policy: Algorithm, string: PageString, most_frames: int) -> Iterato
                                       str(most_frames)]))
 
 
-def counts_at(curve: Record, frames: Sequence[int], references: int) -> Iterator[Record]:
+def counts_at(curve: Record, frames: Sequence[int], references: int) -> Sequence[Record]:
     """What the engine would print for each run; without "writes" if the curve has none."""
     hits = list(itertools.accumulate(curve["distances"]))
     resident_sums = list(itertools.accumulate(references + 1 - time for time in curve["filled"]))
-    for count in frames:
+
+    def counts(count: int) -> Record:
         filled = min(count, curve["pages"])
         faults = references - hits[filled - 1]
         writes = {"writes": curve["writes"][filled - 1]} if "writes" in curve else {}
-        yield {"frames": count, "references": references, "faults": faults, "reads": faults,
-               **writes, "prefetch_used": 0, "prefetch_wasted": 0,
-               "resident_sum": resident_sums[filled - 1], "evictions": faults - filled}
+        return {"frames": count, "references": references, "faults": faults, "reads": faults,
+                **writes, "prefetch_used": 0, "prefetch_wasted": 0,
+                "resident_sum": resident_sums[filled - 1], "evictions": faults - filled}
+
+    return OnDemand(counts, frames)
 
 
 def distances(policy: Algorithm, string: PageString, most_frames: int) -> list[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import ContextManager, Iterable, Sequence
 
 from ..base import batch
-from ..base.errors import PagelabError, note
+from ..base.errors import PagelabError, note, printable
 from ..machine import build
 from ..machine.options import DEFAULT_POLICY, parse_setting
 from . import curves, engine, opening, traces, traits, variations
@@ -97,7 +97,7 @@ def outside_policy(path: str, taken: Iterable[str] = ()) -> Algorithm:
     build.make("sim-outside", f"POLICY={build.resolve_policy(path)[0]}")
     record, *_ = engine.describe([path], sanitized=True)
     if record["name"] in taken:
-        record["name"] = path
+        record["name"] = printable(path)
     return algorithm_of(record, path)
 
 
@@ -202,6 +202,8 @@ def tick_remarks(made: Plan, string: PageString) -> list[str]:
 def remarks(made: Plan, string: PageString) -> list[str]:
     """What in the input will not work as the user may expect."""
     found = tick_remarks(made, string)
+    if made.variations.start:
+        found += [f"--start: {remark}" for remark in made.variations.start.notes]
     if made.variations != Variations():
         made.variations.check_pages(string)
         if made.start_table() != made.variations.start:

@@ -1,6 +1,7 @@
 """What sim and replay print: the counts, what they would cost, and any Belady anomaly."""
 
 import argparse
+import itertools
 import re
 from typing import Sequence
 
@@ -65,7 +66,7 @@ def finished(row: Record, args: argparse.Namespace) -> Record:
 def anomalies(rows: Sequence[Record]) -> list[str]:
     """The first rise of each policy's faults, among rows in order of frames."""
     found: dict[str, str] = {}
-    for fewer, more in zip(rows, rows[1:]):
+    for fewer, more in itertools.pairwise(rows):
         if fewer["policy"] == more["policy"] and more["faults"] > fewer["faults"]:
             found.setdefault(more["policy"], (
                 f"Belady's anomaly: {more['policy']} has {fewer['faults']:,} faults with "
@@ -91,15 +92,12 @@ def cells_of(row: Record) -> dict[str, str]:
     return cells | {key: f"{row[key]:,}" for key in ("hits", "evictions")}
 
 
-def table_of(rows: Sequence[Record], style: markup.Text) -> str:
-    cells = [cells_of(row) for row in rows]
-    return style.table([list(cells[0]), *(list(row.values()) for row in cells)])
-
-
 def print_rows(rows: Sequence[Record], args: argparse.Namespace) -> None:
-    rows = [finished(row, args) for row in rows]
+    shown = tables.OnDemand(lambda row: finished(row, args), rows)
+    cells = tables.OnDemand(lambda at: list(cells_of(shown[at - 1]).values() if at
+                                            else cells_of(shown[0])), range(len(rows) + 1))
     style, for_programs = markup.from_args(args), args.json or args.csv
-    tables.print_results(args, rows, "" if for_programs else table_of(rows, style))
+    tables.print_results(args, shown, style.table_lines(cells))
     for line in anomalies(rows):
         if for_programs:
             note(line)

@@ -5,13 +5,16 @@
         rows = simulator.simulate(plan, string)
 """
 
+import bisect
 import contextlib
+import functools
 from typing import Iterable, Iterator, Sequence
 
 from .. import VERSION
 from ..base import batch
 from ..base.errors import PagelabError, note
 from ..base.host import memory_file, path_of
+from ..base.tables import OnDemand
 from . import curves, engine
 from .engine import Algorithm, Record
 from .planning import Plan, catalogue, choose_policies, plan, split_policies
@@ -79,7 +82,7 @@ def is_long(made: Plan, string: PageString) -> bool:
     return len(made.frames) * string.references > LONG_WORK or len(made.frames) > batch.MAX_NUMBERS
 
 
-def counts_in_one_pass(made: Plan, policy: Algorithm, string: PageString) -> list[Record]:
+def counts_in_one_pass(made: Plan, policy: Algorithm, string: PageString) -> Sequence[Record]:
     """Nothing, if one pass cannot give what the policy's file would. A student may have edited
     that file, so it runs too, for one count."""
     checked = next((count for count in made.frames if count >= CHECKED_FRAMES), made.frames[-1])
@@ -94,32 +97,50 @@ def counts_in_one_pass(made: Plan, policy: Algorithm, string: PageString) -> lis
         note(f"{policy.name}'s write-backs need a run for each frame count; --faults-only takes "
              "one pass for all")
     else:
-        return list(curves.counts_at(curve, made.frames, string.references))
+        return curves.counts_at(curve, made.frames, string.references)
     return []
 
 
+def frames_worth_a_run(made: Plan, string: PageString) -> list[int]:
+    """Of very many counts, those with room for all the pages are alike, so one stands for all."""
+    if len(made.frames) <= batch.MAX_NUMBERS or made.prefetcher.name != "none":
+        return made.frames
+    return made.frames[:bisect.bisect_left(made.frames, string.pages) + 1]
+
+
 def counts_run_by_run(made: Plan, policies: Sequence[Algorithm],
-                      string: PageString) -> dict[str, list[Record]]:
+                      string: PageString) -> dict[str, Sequence[Record]]:
     """The frame counts are dealt out like cards, so that the shares take about equally long."""
-    shares = max(min(len(made.frames), batch.cores()) if is_long(made, string) else 1,
-                 -(-len(made.frames) // batch.MAX_NUMBERS))
-    tasks = [(policy, made.frames[first::shares]) for policy in policies for first in range(shares)]
-    results = Progress(len(policies) * len(made.frames), string).run_all(
-        [start("run", made, policy, frames, string) for policy, frames in tasks])
+    frames = frames_worth_a_run(made, string)
+    shares = max(min(len(frames), batch.cores()) if is_long(made, string) else 1,
+                 -(-len(frames) // batch.MAX_NUMBERS))
+    tasks = [(policy, frames[first::shares]) for policy in policies for first in range(shares)]
+    results = Progress(len(policies) * len(frames), string).run_all(
+        [start("run", made, policy, share, string) for policy, share in tasks])
     found = {(policy.name, counts["frames"]): counts
              for (policy, _), result in zip(tasks, results) for counts in result}
-    return {policy.name: [found[policy.name, count] for count in made.frames]
+
+    def counts_for(name: str, count: int) -> Record:
+        return found.get((name, count)) or found[name, frames[-1]] | {"frames": count}
+
+    return {policy.name: OnDemand(functools.partial(counts_for, policy.name), made.frames)
             for policy in policies}
 
 
-def simulate(made: Plan, string: PageString) -> list[Record]:
+def simulate(made: Plan, string: PageString) -> Sequence[Record]:
     """A row for each policy and frame count, in that order."""
     many = len(made.frames) >= RUNS_WORTH_A_PASS and is_long(made, string)
     counts = {policy.name: counts_in_one_pass(made, policy, string)
               for policy in made.policies if many and made.has_curve(policy)}
     counts |= counts_run_by_run(
         made, [policy for policy in made.policies if not counts.get(policy.name)], string)
-    return [row_of(made, policy, item) for policy in made.policies for item in counts[policy.name]]
+
+    def row(number: int) -> Record:
+        policy = made.policies[number // len(made.frames)]
+        return row_of(made, policy, counts[policy.name][number % len(made.frames)])
+
+    rows = OnDemand(row, range(len(made.policies) * len(made.frames)))
+    return rows if len(made.frames) > batch.MAX_NUMBERS else list(rows)
 
 
 def with_table_time(lines: Iterable[Record], origin: int) -> Iterator[Record]:

@@ -1,26 +1,37 @@
 """Reads --start: a list of pages, or a table with a header. docs/exercises.md has the format."""
 
 import dataclasses
+import itertools
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Iterator, Sequence
 
 from ..base.errors import PagelabError
+from .reading import tables, text, words
+from .reading.tables import Line
+from .reading.text import show
 
-COLUMNS = {"page": "page", "frame": "frame", "loaded": "loaded", "used": "used", "count": "count",
-           "r": "referenced", "m": "dirty", "d": "dirty"}
+# What each column may be called, in letters alone. The first that fits counts.
+HEADINGS = {
+    "page": "(virtual)?page(no|num|number|id)?|vpn",
+    "frame": "(physical)?(page)?frame(no|num|number|id)?|pfn",
+    "referenced": "(r|a|u|use|ref|reference|referenced|accessed)(bit|flag)?|usedbit",
+    "dirty": "(m|d|dirty|modify|modified)(bit|flag)?",
+    "present": "(valid|present)(bit)?",
+    "count": "(ref|reference|use|access)?(count|counter)|frequency",
+    "loaded": "(time)?(of)?(load|loaded|loading|arrival|arrived)(time|at)?",
+    "used": "(time)?(of)?(last)?(used?|ref|referenced?|access|accessed)(time|at)?",
+}
 COLUMN_NAMES = "page, frame, loaded, used, R, M (or D), count"
 MAX_TIME = 1_000_000_000
 LIMITS = {"frame": MAX_TIME, "loaded": MAX_TIME, "used": MAX_TIME, "referenced": 1, "dirty": 1,
-          "count": 65_535}
+          "present": 1, "count": 65_535}
+BITS = {"yes": "1", "true": "1", "no": "0", "false": "0"}
+BIT_NAMES = {"referenced": "R", "dirty": "M"}
 MAX_PAGES = 4096
-MAX_BYTES = 1 << 20
+MAX_HEADER_WORDS = 20
 EMPTY_FRAME = "-"
-CELL = re.compile(r"""[^\s,;|"'\[\]{}()\ufeff]+""")
-RULE = re.compile(r"[-=+:|\s]*")  # a line that only draws the table
-
-Line = tuple[str, list[str]]  # where it is, for messages, and its cells
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,7 @@ class Row:
 class StartTable:
     rows: list[Row]
     count_width: int = 0  # in bits, if the counts were written in binary
+    notes: Sequence[str] = field(default=(), compare=False)  # on how it was read
 
     def latest_time(self) -> int:
         return max(max(row.loaded or 0, row.used or 0) for row in self.rows)
@@ -65,28 +77,66 @@ class StartTable:
                           self.count_width)
 
 
-def lines_of(text: str, source: str) -> Iterator[Line]:
-    for number, line in enumerate(text.splitlines(), 1):
-        line = line.partition("#")[0]
-        if not RULE.fullmatch(line) and (cells := CELL.findall(line)):
-            yield f"{source}, line {number}", cells
+def column_named(heading: str) -> str:
+    """Nothing, if the heading is none of ours."""
+    plain = tables.plain_heading(heading)
+    return next((column for column, names in HEADINGS.items() if re.fullmatch(names, plain)), "")
 
 
-def is_header(cells: Sequence[str]) -> bool:
-    """R, M and D could be pages."""
-    return any(len(cell) > 1 and cell.lower() in COLUMNS for cell in cells)
+def groupings(parts: Sequence[str]) -> Iterator[list[str]]:
+    """The ways to join neighbouring words into headings such as "Last ref."."""
+    if not parts:
+        yield []
+    for size in range(1, len(parts) + 1):
+        heading = " ".join(parts[:size])
+        if size == 1 or column_named(heading):
+            yield from ([heading, *rest] for rest in groupings(parts[size:]))
 
 
-def columns_of(where: str, header: Sequence[str]) -> list[str]:
+def cells_of(line: Line, delimiter: str) -> list[str]:
+    """A row that is typed by hand may part its cells otherwise than its header."""
+    return line.visible_cells(delimiter if delimiter in line.text else " ")
+
+
+def headings_of(header: Line, width: int) -> list[str]:
+    """Where blanks part the cells, only the rows' `width` tells "page frame" from two headings."""
+    cells = cells_of(header, header.delimiter)
+    if len(cells) == width or len(header.words) > MAX_HEADER_WORDS:
+        return cells
+    return max((headings for headings in groupings(header.words) if len(headings) == width
+                and (header.delimiter == " " or all(map(column_named, headings)))),
+               key=lambda headings: len(set(map(column_named, headings)) - {""}), default=cells)
+
+
+def find_header(lines: Sequence[Line]) -> Line | None:
+    """The line near the top that names the most columns. R, M and D alone could be pages."""
+    def weight(line: Line) -> tuple[int, int]:
+        known = [cell for cell in line.cells(line.delimiter) + line.words if column_named(cell)]
+        fits = not any(map(str.isdigit, line.words[:1])) and any(
+            len(tables.plain_heading(cell)) > 1 for cell in known)
+        return fits and len(set(map(column_named, known))), line.number
+
+    best = max(lines[:tables.MAX_TITLE_LINES + 1], key=weight, default=None)
+    return best if best and weight(best)[0] else None
+
+
+def columns_of(where: str, headings: Sequence[str], rows: Sequence[Sequence[str]],
+               notes: list[str]) -> list[str]:
     columns: list[str] = []
-    for name in header:
-        if name.lower() not in COLUMNS:
-            raise PagelabError(f"{where}: unknown column '{name}'; the columns are {COLUMN_NAMES}")
-        if COLUMNS[name.lower()] in columns:
-            raise PagelabError(f"{where}: the column '{name}' is there twice")
-        columns.append(COLUMNS[name.lower()])
+    for heading, *cells in itertools.zip_longest(headings, *rows, fillvalue=""):
+        column = column_named(heading)
+        if column == "referenced" and len(heading) > 1 and any(
+                cell.isdigit() and len(cell) > 1 for cell in cells):
+            column = "used"  # "Referenced" can head times too
+        if column and column in columns:
+            raise PagelabError(f"{where}: the column '{show(heading)}' is there twice")
+        if heading and not column:
+            notes.append(f"left out the column '{show(heading)}'; the columns are {COLUMN_NAMES}")
+        elif heading and heading.lower() not in (column, "r", "m", "d"):
+            notes.append(f"read the column '{show(heading)}' as {BIT_NAMES.get(column, column)}")
+        columns.append(column)
     if "page" not in columns:
-        raise PagelabError(f"{where}: there is no column 'page'")
+        raise PagelabError(f"{where}: there is no column 'page'; the columns are {COLUMN_NAMES}")
     return columns
 
 
@@ -101,11 +151,12 @@ def binary_width(counts: Sequence[str]) -> int:
     return width if padded or width >= 8 or digits != list(counts) else 0
 
 
-def number_in(where: str, heading: str, cell: str, base: int) -> int:
-    limit = LIMITS[COLUMNS[heading.lower()]]
+def number_in(where: str, column: str, heading: str, cell: str, base: int) -> int:
+    limit = LIMITS[column]
+    cell = BITS.get(cell.lower(), cell) if limit == 1 else cell
     if (base == 10 and not re.fullmatch("[0-9]{1,10}", cell)) or int(cell, base) > limit:
         wanted = "0 or 1" if limit == 1 else f"a whole number from 0 to {limit:,}"
-        raise PagelabError(f"{where}: {heading} is '{cell}', but must be {wanted}")
+        raise PagelabError(f"{where}: {show(heading)} is '{show(cell)}', but must be {wanted}")
     return int(cell, base)
 
 
@@ -120,42 +171,61 @@ def check_rows(rows: Sequence[Row]) -> None:
                                f"is loaded at {row.loaded}")
 
 
-def table_of(top: Line, lines: Sequence[Line]) -> StartTable:
-    columns, header = columns_of(*top), top[1]
-    for where, cells in lines:
-        if len(cells) != len(columns):
-            raise PagelabError(f"{where}: the header has {len(columns)} columns, but this row "
-                               f"has {len(cells)}")
-    width = binary_width([cells[columns.index("count")] for _, cells in lines]
-                         if "count" in columns else [])
-    rows = []
-    for frame, (where, cells) in enumerate(lines):
-        numbers = {column: number_in(where, heading, cell, 2 if width and column == "count" else 10)
-                   for column, heading, cell in zip(columns, header, cells) if column != "page"}
-        rows.append(Row(where, cells[columns.index("page")], **{"frame": frame, **numbers}))
-    check_rows(rows)
-    return StartTable(rows, width)
+def table_of(source: str, header: Line, lines: Sequence[Line], notes: list[str]) -> StartTable:
+    delimiter = header.delimiter
+    rows = {line.number: cells_of(Line(0, tables.whole_numbers(line.text, delimiter)), delimiter)
+            for line in lines}
+    headings = headings_of(header, max(map(len, rows.values()), default=0))
+    columns = columns_of(f"{source}, line {header.number}", headings, list(rows.values()), notes)
+    if lines[1:] and tables.is_units(rows[lines[0].number], columns.index("page")):
+        notes += tables.notes_on_title(lines[:1])
+        del rows[lines[0].number]
+    records, ends_in_remarks = {}, delimiter == " " and not columns[-1]
+    for frame, (number, cells) in enumerate(rows.items()):
+        where, record = f"{source}, line {number}", dict(zip(columns, cells))
+        if record.get("page") == EMPTY_FRAME or BITS.get(
+                present := record.get("present", "").lower(), present) == "0":
+            notes.append(f"line {number} has no page in memory")
+        elif (len(cells) > len(headings) and not ends_in_remarks) or not all(
+                map(record.get, filter(None, columns))):
+            raise PagelabError(f"{where}: the header has {len(headings)} columns, but this row "
+                               f"has {sum(map(bool, cells))}")
+        else:
+            records[where] = {"frame": str(frame)} | record
+    width = binary_width([record["count"] for record in records.values() if "count" in record])
+    names, found = dict(zip(columns, headings)), []
+    for where, record in records.items():
+        numbers = {column: number_in(where, column, names.get(column, column), cell,
+                                     2 if width and column == "count" else 10)
+                   for column, cell in record.items() if column in LIMITS}
+        numbers.pop("present", None)
+        found.append(Row(where, record["page"], **numbers))
+    check_rows(found)
+    return StartTable(found, width, notes)
 
 
-def list_of(lines: Sequence[Line]) -> StartTable:
-    if len(lines) > 1 and any(len(cells) > 1 for _, cells in lines):
-        raise PagelabError(f"{lines[0][0]}: a table needs a header with the column 'page'; the "
-                           f"columns are {COLUMN_NAMES}")
-    pages = [(where, cell) for where, cells in lines for cell in cells]
+def list_of(source: str, lines: Sequence[Line], notes: list[str]) -> StartTable:
+    if len(lines) > 1 and any(len(line.words) > 1 for line in lines):
+        raise PagelabError(f"{source}, line {lines[0].number}: a table needs a header with the "
+                           f"column 'page'; the columns are {COLUMN_NAMES}")
+    pages = [(f"{source}, line {line.number}", page) for line in lines
+             for page in words.split(tables.whole_numbers(line.text))]
     return StartTable([Row(where, page, frame) for frame, (where, page) in enumerate(pages)
-                       if page != EMPTY_FRAME])
+                       if page != EMPTY_FRAME], notes=notes)
 
 
-def parse(text: str, source: str = "--start") -> StartTable:
-    if "\0" in text:
-        raise PagelabError(f"{source}: this is not a text in UTF-8")
-    lines = list(lines_of(text, source))
-    if lines and is_header(lines[0][1]):
-        if len(lines) == 1:  # on one line, a semicolon ends a row
-            lines = list(lines_of(text.replace(";", "\n"), source))
-        table = table_of(lines[0], lines[1:])
-    else:
-        table = list_of(lines)
+def parse(content: str, source: str = "--start") -> StartTable:
+    notes: list[str] = []
+    content = "".join(text.without_comments([content], notes))
+    lines = list(tables.lines_of(content))
+    if len(lines) == 1 and find_header(lines):  # on one line, a semicolon ends a row
+        lines = list(tables.lines_of(content.replace(";", "\n")))
+    header = find_header(lines)
+    title = lines[:lines.index(header)] if header else list(
+        itertools.takewhile(tables.is_title, lines[:-1]))
+    notes += tables.notes_on_title(title)
+    table = (table_of(source, header, lines[len(title) + 1:], notes) if header
+             else list_of(source, lines[len(title):], notes))
     if not table.rows:
         raise PagelabError(f"{source}: there are no starting pages in it")
     if len(table.rows) > MAX_PAGES:
@@ -166,12 +236,12 @@ def parse(text: str, source: str = "--start") -> StartTable:
 
 def read(argument: str) -> StartTable:
     """`argument` is a file's name, or else the pages or the table themselves."""
-    if not os.path.exists(argument):
-        if re.fullmatch(r"\S*[./]\S*", argument):
-            raise PagelabError(f"{argument}: no such file for --start")
-        return parse(argument)
-    with open(argument, encoding="utf-8", errors="replace") as file:
-        text = file.read(MAX_BYTES + 1)
-    if len(text) > MAX_BYTES:
-        raise PagelabError(f"{argument}: too large for a starting table")
-    return parse(text, argument)
+    is_file = os.path.exists(argument)
+    if not is_file and re.fullmatch(r"\S*[./]\S*", argument):
+        raise PagelabError(f"{argument}: no such file for --start")
+    source = argument if is_file else "--start"
+    pieces = text.pieces_of(os.path.abspath(argument) if is_file else os.fsencode(argument), source)
+    content = next(pieces, "")
+    if len(content) > text.PIECE or any(pieces):
+        raise PagelabError(f"{source}: too large for a starting table")
+    return parse(content, source)

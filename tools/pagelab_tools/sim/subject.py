@@ -7,6 +7,7 @@ from typing import Sequence
 from ..base.errors import WRONG_CALL, PagelabError
 from ..machine.options import MIN_FRAMES, RunOptions
 from . import traces
+from .reading.formats import Choices
 
 NEVER_RAN = (WRONG_CALL, 126, 127)  # statuses: bad settings, not executable, not found
 
@@ -21,8 +22,9 @@ def is_program(args: argparse.Namespace) -> bool:
     given = [bool(args.command[1:]), args.trace is not None, args.refs is not None]
     if given.count(True) != 1:
         raise PagelabError("give one of: -- PROGRAM [ARG...], a file, or --refs '7 0 1 2w'")
-    if given[0] and (args.format != "auto" or args.page_size or args.column):
-        raise PagelabError("--format, --page-size and --column apply to a trace, not a program")
+    if given[0] and traces.choices_in(args) != Choices():
+        raise PagelabError("--format, --page-size, --columns, --column and --lines apply to a "
+                           "trace, not a program")
     return given[0]
 
 
