@@ -28,6 +28,12 @@ void *take_any_page(bool zeroed)
     return page;
 }
 
+static void *take_page(struct space *space, vaddr_t address, bool zeroed)
+{
+    return decisions.take_page ? decisions.take_page(space, address, zeroed)
+                               : take_any_page(zeroed);
+}
+
 uint32_t pages_free(void)
 {
     return decisions.count_free_pages ? decisions.count_free_pages() : buddy.free_pages;
@@ -43,9 +49,7 @@ uint32_t frames_free(void)
 
 struct frame *frame_alloc(struct space *space, vaddr_t address, bool zeroed)
 {
-    void *page =
-        decisions.take_page ? decisions.take_page(space, address, zeroed) : take_any_page(zeroed);
-    paddr_t physical = pointer_to_paddr(page);
+    paddr_t physical = pointer_to_paddr(take_page(space, address, zeroed));
     struct frame *frame = frame_numbered(physical >> PAGE_SHIFT);
     ASSERT(frame->state == FRAME_FREE && frame_table.in_use < frame_table.limit);
     *frame = (struct frame){.state = FRAME_RESIDENT, .io.page = physical};
@@ -144,7 +148,9 @@ bool frame_map(struct frame *frame, struct space *space, vaddr_t address, pte_t 
 {
     ASSERT(!(pte->bits & (PTE_PRESENT | PTE_IN_TRANSIT)));
     struct mapping *mapping = frame->built_in[0].pte ? &frame->built_in[1] : &frame->built_in[0];
-    if (mapping->pte && !(mapping = slab_alloc(&mapping_cache))) /* both are in use */
+    if (mapping->pte) /* both are in use */
+        mapping = slab_alloc(&mapping_cache);
+    if (!mapping)
         return false;
     *mapping = (struct mapping){frame->mappings, space, address, pte};
     frame->mappings = mapping;

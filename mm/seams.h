@@ -66,7 +66,9 @@ struct refinement {
     void (*page_outcome)(struct frame *frame, bool used); /* found used, or leaving its pool */
     void (*read_queued)(struct frame *frame, const struct fault *fault); /* may sleep */
     void (*fault_handled)(const struct fault *fault);
-    void (*tick)(void), (*policy_overloaded)(void), (*policy_overruled)(const char *rule);
+    void (*tick)(void);
+    void (*policy_overloaded)(void);
+    void (*policy_overruled)(const char *rule);
     void (*before_user_mode)(struct space *space);            /* may sleep */
     void (*entering_user_mode)(struct trap_frame *registers); /* after the last sleep */
     /* Somebody is taking stock: add what you hold, or know. */

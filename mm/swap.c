@@ -45,9 +45,11 @@ void swap_release(swap_slot_t slot)
 {
     if (slot.number >= swap.end || swap_references(slot) == 0)
         panic("swap slot %u is freed twice", slot.number);
-    uint16_t count = --swap.counts[slot.number];
-    swap.used -= count == 0 || count == SLOT_BAD;
-    swap.free += count == 0;
+    swap.counts[slot.number]--;
+    if (swap_references(slot) == 0)
+        swap.used--;
+    if (swap.counts[slot.number] == 0) /* a bad slot's never is */
+        swap.free++;
 }
 
 void swap_note_write(swap_slot_t slot, bool failed)

@@ -13,8 +13,8 @@ FUNCTIONS = (
     "fault_count", "frame_pin", "frame_unpin", "let_go", "swap_retain", "swap_release",  # counters
     "frame_list_add", "frame_list_remove", "frame_has_flag",  # lists
     "frames_free", "swap_references", "swap_free_slots", "is_loaded",  # accessors
-    "take_any_page", "swap_alloc",  # which free page, and which free slot
-    "note_in_frame",
+    "take_page", "swap_alloc",  # which free page, and which free slot
+    "note_in_frame", "page_evictable",
     "enter_policy", "pool_frame_of",  # checks on a policy's manners
 )
 RULES = [*(f"-gfile {pattern}" for pattern in FILES), *(f"-function {name}" for name in FUNCTIONS)]
