@@ -156,7 +156,7 @@ def test_the_quick_commands_work(page, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with(quick=False))
-def test_all_commands_work(page, tmp_path):
+def test_all_commands_work(page, tmp_path, through_grub):
     run_page(page, tmp_path / "pagelab", only_quick=False)
 
 
