@@ -14,9 +14,9 @@ SIZES = {"frames": (FRAMES_MIN, 12, 4), "slots": (0, 32, 12), "disk-errors": (0,
          "failed-allocations": (0, 9, 0)}
 # These two are in the order of the engine's enums.
 KINDS = ["plain", "far", "private-file", "shared-file"]
-VERBS = {"exit": [], "load": ["PAGE"], "store": ["PAGE", "VALUE"], "unmap": ["PAGE"],
-         "evict": ["PAGE"], "clean": ["PAGE"], "fork": ["PROCESS"], "wait": ["PROCESS"],
-         "sweep": [], "truncate": []}
+VERBS: dict[str, list[str]] = {
+    "exit": [], "load": ["PAGE"], "store": ["PAGE", "VALUE"], "unmap": ["PAGE"], "evict": ["PAGE"],
+    "clean": ["PAGE"], "fork": ["PROCESS"], "wait": ["PROCESS"], "sweep": [], "truncate": []}
 
 
 def number_in(word: str, least: int, most: int) -> int:
@@ -66,10 +66,10 @@ class Scenario:
             target = process_named(words[0])
             self.programs.setdefault(target, [])
         if verb == "fork":
-            ancestor: int | None = process
-            while ancestor not in (None, target):
-                ancestor = self.parents.get(ancestor or 0)
-            if target in self.parents or ancestor == target:
+            eldest = process
+            while eldest in self.parents:
+                eldest = self.parents[eldest]
+            if target in self.parents or target == eldest:
                 raise ValueError(f"{words[0]} exists already, so it cannot be forked")
             self.parents[target] = process
         if verb == "wait" and self.parents.get(target) != process:
