@@ -76,7 +76,8 @@ CASE(a_pipe_ends_with_its_last_writer)
     CHECK(!(fcntl(ends[0], F_GETFL) & O_NONBLOCK) && close(ends[0]) == 0 && close(ends[1]) == 0);
     CHECK_FAILS(read(reader, &byte, 1), EAGAIN);
     CHECK(write(writer, "x", 1) == 1 && close(writer) == 0);
-    CHECK(read(reader, &byte, 1) == 1 && read(reader, &byte, 1) == 0);
+    CHECK_EQUAL(read(reader, &byte, 1), 1);
+    CHECK_EQUAL(read(reader, &byte, 1), 0);
 }
 
 static void write_to_parents_file(void)
