@@ -37,11 +37,16 @@ def make_page(path: Path, *arguments: object,
 
 
 class Visitor:
-    def __init__(self, driver: Any, page: Path, story: str = "") -> None:
+    def __init__(self, driver: Any, page: Path, story: str = "", frames: int | None = None) -> None:
         """Opens the page, and waits for the shell's first prompt."""
         self.driver = driver
         driver.get("about:blank")
         driver.get(f"{page.as_uri()}#{story}")
+        if frames:
+            self.find("body[data-state]")
+            self.set_frames(frames)
+            self.click("restart")
+            self.run("await until(() => main.session?.frames === arguments[0])", frames)
         self.find("body[data-state=ready]")
 
     def find(self, selector: str) -> Any:
@@ -63,11 +68,9 @@ class Visitor:
     def choose(self, name: str, value: str) -> None:
         self.find(f"#{name} [value='{value}']").click()
 
-    def restart(self, frames: int) -> None:
+    def set_frames(self, frames: int) -> None:
         self.find("#frame-limit").clear()
         self.find("#frame-limit").send_keys(str(frames))
-        self.click("restart")
-        self.find("body[data-state=ready]")
 
     def output(self) -> str:
         """The last few thousand characters that the terminal got."""

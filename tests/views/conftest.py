@@ -48,8 +48,8 @@ def lecture(npm_packages, tmp_path_factory):
 
 @pytest.fixture
 def visit(driver, npm_packages):
-    """visit(PAGE, STORY) gives a Visitor. An error in the browser's console fails the test."""
-    yield lambda page, story="": Visitor(driver, page, story)
+    """visit(PAGE, STORY, FRAMES) gives a Visitor. An error in the console fails the test."""
+    yield lambda *arguments: Visitor(driver, *arguments)
     driver.get("about:blank")
     browser.resize(driver, browser.VIEWPORT)
     assert browser.errors(driver) == []

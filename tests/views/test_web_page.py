@@ -132,8 +132,7 @@ def test_slow_motion_the_end_and_a_restart(visit, lecture):
     visitor.wait_for(r"sh\[2\]: read at", lambda: visitor.text("narration"))
     visitor.click("slow")
     visitor.wait_for("has stopped", lambda: visitor.text("trouble"))
-    visitor.find("#frame-limit").clear()
-    visitor.find("#frame-limit").send_keys("480")
+    visitor.set_frames(480)
     visitor.click("trouble-restart")
     visitor.wait_for("of 480 in use", lambda: visitor.text("frames-used"))
     for story, frames in (("swap-in", 48), ("demo", 480)):

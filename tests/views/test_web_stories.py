@@ -2,6 +2,7 @@
 is a claim, which is checked against the page tables and the kernel's events."""
 
 import re
+from collections import Counter
 
 import pytest
 
@@ -16,8 +17,8 @@ RECORD = """const {machine, faultView: {tap}} = session;
     const follow = tap.follow.bind(tap), runSlice = machine.cpu.main_loop;
     window.events = [];
     tap.follow = (record) => {
-        const {type, detail, address} = record;
-        events.push({type, detail, address});
+        const {type, detail, pid, address} = record;
+        events.push({type, detail, pid, address});
         follow(record);
     };
     machine.cpu.main_loop = () => {
@@ -42,13 +43,6 @@ def frames_to_try(*also):
     others = [pytest.param(each, marks=pytest.mark.slow)
               for each in (MIN_FRAMES, *also, MAX_FRAMES)]
     return pytest.mark.parametrize("frames", [None, *others])
-
-
-def open_story(visit, lecture, story, frames):
-    visitor = visit(lecture, story)
-    if frames:
-        visitor.restart(frames)
-    return visitor
 
 
 class Scene:
@@ -129,20 +123,20 @@ def follow_story(visitor):
 
 @frames_to_try(256)
 def test_demand_paging(visit, lecture, frames):
-    said = follow_story(open_story(visit, lecture, "demand-paging", frames))
+    said = follow_story(visit(lecture, "demand-paging", frames))
     assert ("went to swap" in said) == (frames in (None, MIN_FRAMES))
 
 
 @pytest.mark.slow
 @frames_to_try(24)
 def test_copy_on_write(visit, lecture, frames):
-    said = follow_story(open_story(visit, lecture, "copy-on-write", frames))
+    said = follow_story(visit(lecture, "copy-on-write", frames))
     assert ("4 of its 4 writes" in said) == (frames in (None, MAX_FRAMES))
 
 
 @frames_to_try(200)
 def test_one_fault(visit, lecture, frames):
-    visitor = open_story(visit, lecture, "swap-in", frames)
+    visitor = visit(lecture, "swap-in", frames)
     visitor.wait_for("Stopped in a fault", lambda: visitor.text("state"))
     assert "the page is in swap slot" in visitor.text("walk")
     all_fit = "They all fit" in visitor.output()
@@ -192,7 +186,7 @@ def test_beladys_anomaly(visit, lecture):
 @pytest.mark.slow
 @pytest.mark.parametrize("frames", [None, MIN_FRAMES, MAX_FRAMES])
 def test_thrashing_beside_its_cure(visit, lecture, frames):
-    visitor = open_story(visit, lecture, "thrashing", frames)
+    visitor = visit(lecture, "thrashing", frames)
     result = r"thrash processes=4 touches=(\d+) elapsed_us=(\d+) .*major_faults=(\d+)\n"
     plain = [int(number) for number in visitor.wait_for(result).groups()]
     visitor.choose("stories", "load-control")
@@ -215,10 +209,14 @@ def test_thrashing_beside_its_cure(visit, lecture, frames):
 @pytest.mark.slow
 @pytest.mark.parametrize("frames", [MIN_FRAMES, 48, MAX_FRAMES])
 def test_the_demo(visit, lecture, frames):
-    visitor = visit(lecture, "swap-in")
-    visitor.restart(frames)
-    visitor.choose("stories", "demo")
+    visitor = visit(lecture, "shell", frames)
+    visitor.run(RECORD)
+    visitor.type("demo\n")
     visitor.wait_for(f"All {3 * frames} pages verified")
-    counts = visitor.run("return arguments[0].map((name) => session.memory.counter(name))",
-                         ["faults_zero", "evictions", "faults_swap", "faults_cow", "faults_reuse"])
-    assert counts[0] >= 3 * frames and counts[1] >= 2 * frames and all(counts)
+    in_arena = "return events.filter(({address}) => address > 0xa0000000 && address < 0xb8000000)"
+    seen = Counter((event["pid"], event["detail"]) for event in visitor.run(in_arena)
+                   if event["type"] == EventType.FAULT)
+    parent, child = 3, 4
+    assert seen[parent, FaultKind.ZERO] == 3 * frames
+    assert seen[child, FaultKind.COW] + seen[child, FaultKind.REUSE] == (frames // 8 + 1) // 2
+    assert seen[parent, FaultKind.COW] == 0 and seen[parent, FaultKind.SWAP] >= 2 * frames

@@ -36,7 +36,7 @@ export class FaultRate {
     element("fault-count").textContent =
       `${formatCount(Math.round(this.points.at(-1)?.[1] ?? 0))}/s, ${formatCount(faults)} in all`;
     element("totals").textContent = Object.entries(TOTALS).map(([name, counters]) =>
-      `${name} ${formatCount(counters.reduce((sum, each) => sum + memory.counter(each), 0))}`)
-      .join(", ");
+      `${name} ${formatCount(counters.reduce((sum, each) => sum + memory.counter(each), 0))}`
+        .replaceAll(" ", "\u00a0")).join(", "); // a line breaks only between two totals
   }
 }

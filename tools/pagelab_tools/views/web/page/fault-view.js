@@ -7,6 +7,11 @@ const STATES = { running: "Running", slow: "Slow motion: it rests after each fau
                  paused: "Paused", seeking: "Running until such a fault",
                  stepping: "Stopped in a fault" };
 
+// Only a change is written: a new text node would be read aloud again, and can lose a click.
+function show(id, text) {
+  if (element(id).textContent !== text) element(id).textContent = text;
+}
+
 export class FaultView {
   /**
    * @param {import("web/event-tap.js").EventTap} tap
@@ -28,16 +33,18 @@ export class FaultView {
 
   /**
    * @param {import("web/stepper.js").Stepper} stepper
-   * @param {string} need what the machine is waiting for the visitor to do, if anything
+   * @param {{nextAct?: string, isAtPrompt: boolean}} waiting for Enter, or for a command
    */
-  showMode({ mode, isInFault, stop, kernel, machine }, need) {
+  showMode({ mode, isInFault, stop, kernel, machine }, { nextAct, isAtPrompt }) {
+    const need = nextAct ? "press Enter" : isAtPrompt && "type a command";
     const isUnderWay = mode === "stepping" && !machine.paused;
-    const state = isUnderWay ? "Running to the next step"
-                : mode === "seeking" && need ? `No such fault yet: ${need}` : STATES[mode];
-    if (element("state").textContent !== state) element("state").textContent = state;
-    element("pause").textContent = mode === "paused" || mode === "stepping" ? "Run" : "Pause";
+    show("state", isUnderWay ? "Running to the next step"
+                : mode === "seeking" && need ? `No such fault yet: ${need}` : STATES[mode]);
+    show("pause", mode === "paused" || mode === "stepping" ? "Run" : "Pause");
+    show("next", isInFault ? "Next step" : "Next fault");
+    show("go-on", nextAct ? `Enter: ${nextAct}` : "Enter");
+    element("go-on").classList.toggle("awaited", nextAct !== undefined);
     element("slow").setAttribute("aria-pressed", mode === "slow");
-    element("next").textContent = isInFault ? "Next step" : "Next fault";
     element("step").hidden = stop === null;
     element("narration").hidden = stop !== null;
     document.body.classList.toggle("stepping", stop !== null);

@@ -102,11 +102,8 @@ export class Session {
   }
 
   showMode() {
-    const { nextAct } = this, isAtPrompt = this.page.console.tail.endsWith(PROMPT);
-    element("go-on").textContent = nextAct ? `Enter: ${nextAct}` : "Enter";
-    element("go-on").classList.toggle("awaited", nextAct !== undefined);
-    this.faultView.showMode(this.stepper,
-                            nextAct ? "press Enter" : isAtPrompt ? "type a command" : "");
+    const isAtPrompt = this.page.console.tail.endsWith(PROMPT);
+    this.faultView.showMode(this.stepper, { nextAct: this.nextAct, isAtPrompt });
   }
 
   draw() {

@@ -32,6 +32,7 @@ export class Stepper {
     /** @type {import("web/fault-steps.js").Stop | null} */
     this.stop = null;
     this.undo = [];
+    this.isFollowing = false; // a fault, so that seeking is over
   }
 
   // Drops whatever the last mode had set up.
