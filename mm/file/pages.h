@@ -32,7 +32,8 @@ static inline bool page_has_room(struct space *space, struct pool *pool, vaddr_t
 struct frame *cache_find(const struct backing *backing, uint32_t index);
 /* Whether it is a page of shared memory that has neither frame nor slot, and so is all zeros. */
 bool cache_is_unused_page(const struct backing *backing, uint32_t index);
-/* Walks a backing's frames: NULL gives the first, and the last gives NULL. */
+/* Walks a backing's frames: NULL gives the first, and the last gives NULL. `frame` must still be
+ * in the cache. */
 struct frame *cache_next_frame(const struct backing *backing, struct frame *frame);
 
 /* A page that is not cached, and whom it is for. `address` is 0 if it is not to be mapped. */
@@ -47,7 +48,7 @@ struct missing_page {
 
 /* Once room has been made, gives the page a frame that is in no pool yet: zeroed, or else INCOMING
  * and still to be read. It may sleep first, and if things have changed by then, it gives NULL and
- * FAULT_HANDLED. */
+ * FAULT_HANDLED. With any other result it gives NULL too. */
 enum fault_result cache_add(const struct missing_page *page, struct frame **added);
 /* Call when that read has ended. Makes the frame RESIDENT, or else frees it. */
 enum fault_result cache_end_read(struct frame *frame, bool succeeded);

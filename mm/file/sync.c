@@ -5,6 +5,7 @@
 #include "kernel/sched/task.h"
 #include "mm/calls/locked.h"
 #include "mm/calls/release.h"
+#include "mm/file/write_back.h"
 #include "mm/page_io.h"
 #include "mm/pool.h"
 #include "mm/unmap.h"
@@ -76,25 +77,22 @@ void cache_queue_write(struct frame *frame)
 }
 
 /* The disk keeps writes in order, so counting them is enough. */
-static void wait_for_queued_writes(void)
+void cache_wait_for_writes(void)
 {
     disk_batch_start();
     for (uint32_t last = writes_queued; (int32_t)(last - writes_ended) > 0;)
         wait_sleep(&syncers);
 }
 
-static void write_if_dirty(struct frame *frame)
+bool cache_is_first_store(const struct backing *backing)
 {
-    if (!frame->busy && frame_is_dirty(frame))
-        cache_queue_write(frame);
+    return backing->ops->touch && !backing->stored_to;
 }
 
-static bool has_unsaved_pages(const struct backing *backing)
+void cache_note_first_store(struct backing *backing)
 {
-    for (struct frame *frame = NULL; (frame = cache_next_frame(backing, frame));)
-        if ((frame->busy && frame->io.write) || frame_is_dirty(frame))
-            return true;
-    return false;
+    backing->stored_to = true;
+    backing->ops->touch(backing);
 }
 
 void cache_note_stores(struct backing *backing)
@@ -111,13 +109,8 @@ void cache_note_stores(struct backing *backing)
 void cache_write_back(struct backing *backing)
 {
     cache_note_stores(backing);
-    if (backing->slots || !has_unsaved_pages(backing))
-        return;
-    task_may_sleep();
-    wait_for_queued_writes(); /* a write under way may have missed the latest stores */
-    for (struct frame *frame = NULL; (frame = cache_next_frame(backing, frame));)
-        write_if_dirty(frame);
-    wait_for_queued_writes();
+    if (!backing->slots)
+        write_back_file(backing);
 }
 
 int cache_sync(struct backing *backing)
@@ -131,11 +124,13 @@ int cache_sync(struct backing *backing)
 int cache_sync_all(void)
 {
     task_may_sleep();
-    wait_for_queued_writes();
-    for (uint32_t number = 0; number < frame_table.count; number++)
-        if (frame_numbered(number)->backing && frame_numbered(number)->in_file)
-            write_if_dirty(frame_numbered(number));
-    wait_for_queued_writes();
+    cache_wait_for_writes();
+    for (uint32_t number = 0; number < frame_table.count; number++) {
+        struct frame *frame = frame_numbered(number);
+        if (frame->backing && frame->in_file && !frame->busy && frame_is_dirty(frame))
+            cache_queue_write(frame);
+    }
+    cache_wait_for_writes();
     return unwritable.length > 0 ? -EIO : 0;
 }
 

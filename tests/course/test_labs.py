@@ -19,9 +19,9 @@ CODE_LABS = [name for name in LABS if name != "1-fault"]
 OTHER_SOLUTIONS = sorted(SOURCE_ROOT.glob("tests/course/lab_solutions/*/*/"))  # as LAB/NAME
 
 
-def test_there_are_eight_labs_with_handouts(pagelab):
+def test_there_are_nine_labs_with_handouts(pagelab):
     listed = [line.split()[0] for line in pagelab("lab", "list").stdout.decode().splitlines()]
-    assert listed == list(LABS) and len(listed) == 8
+    assert listed == list(LABS) and len(listed) == 9
     for lab in LABS.values():
         assert sum(check.points for check in lab.checks) == 100
         handout = (lab.folder / "README.md").read_text()
@@ -113,7 +113,7 @@ def test_wrong_calls(pagelab, tmp_path):
     put(tmp_path, {"thesis.txt": "mine"})
     assert b"left untouched" in pagelab("lab", "start", "2", tmp_path, status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
-    assert b"2-clock, 3-cow" in pagelab("lab", "start", "9", tmp_path / "new", status=2).stderr
+    assert b"2-clock, 3-cow" in pagelab("lab", "start", "99", tmp_path / "new", status=2).stderr
     assert b"--lab NAME" in pagelab("lab", "grade", tmp_path, status=2).stderr
     assert b"clock-victims" in pagelab("lab", "grade", tmp_path, "--lab", "clock", "--only", "x",
                                        status=2).stderr
@@ -178,7 +178,7 @@ def test_the_skeleton_builds_and_gets_nothing(name, tmp_path):
 @pytest.mark.parametrize("name, run", [
     ("3-cow", "--frames 64 --set check=100 -- demo --pages 128"), ("4-swap", "-- echo hello"),
     ("5-working-set", "-- faults"), ("6-allocators", "-- echo hello"),
-    ("8-page-tables", "-- faults")])
+    ("8-page-tables", "-- faults"), ("9-mapped-files", "--frames 64 -- demo --pages 128")])
 def test_the_starting_kernel_runs_programs(name, run, tmp_path):
     ini = put(tmp_path, {"lab.ini": "[lab]\nformat = 1\n[check runs]\ntitle = It runs\n"
                                     f"kind = boot\npoints = 1\nrun = {run}\n"}) / "lab.ini"
