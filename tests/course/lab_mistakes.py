@@ -25,6 +25,7 @@ class Mistake:
 
 COW, EVICT, SWAP_IN = "mm/copy_on_write.c", "mm/evict.c", "mm/swap_in.c"
 TABLES = "labs/8-page-tables/tables.c"
+FILE_FAULT, WRITE_BACK = "mm/file/file_fault.c", "mm/file/write_back.c"
 
 MISTAKES = [
     Mistake("2-clock", "R is never cleared", "mm/policy/clock.c",
@@ -94,6 +95,37 @@ MISTAKES = [
     Mistake("8-page-tables", "a table with a swap entry is freed", TABLES,
             "!pte_is_empty(table->entries[i])", "pte_has(table->entries[i], PTE_PRESENT)",
             "unmap", "after a neighbour was unmapped.*Hint: .*can still name a swap slot"),
+    Mistake("9-mapped-files", "a frame is mapped on its way out", FILE_FAULT,
+            "frame->state != FRAME_RESIDENT && ", "false && ",
+            "fault-races", "on its way out.*Hint: .*need not be RESIDENT"),
+    Mistake("9-mapped-files", "a frame is trusted after page_await", FILE_FAULT,
+            "!page_await(fault->space, fault->pool, frame))",
+            "(page_await(fault->space, fault->pool, frame), false))",
+            "fault-races", "had been freed.*Hint: .*used after a sleep"),
+    Mistake("9-mapped-files", "cache_add is trusted to give a frame", FILE_FAULT,
+            "if (!frame)", "if (result != FAULT_HANDLED)",
+            "fault-races", "Hint: .*yet give no frame"),
+    Mistake("9-mapped-files", "the entry is trusted after the stamp", FILE_FAULT,
+            "cache_note_first_store(frame->backing);\n        return FAULT_HANDLED;",
+            "cache_note_first_store(frame->backing);\n        return allow_access(fault, frame);",
+            "store-races", "Hint: .*used after a sleep"),
+    Mistake("9-mapped-files", "a hole is taken to have got its block", FILE_FAULT,
+            "return cache_prepare_for_writes(frame, BLOCK_FILL_HOLE);",
+            "enum fault_result result = cache_prepare_for_writes(frame, BLOCK_FILL_HOLE);\n"
+            "return result == FAULT_HANDLED ? allow_access(fault, frame) : result;",
+            "store-races", "hole with no block.*Hint: .*another page's block"),
+    Mistake("9-mapped-files", "a busy page counts as saved", WRITE_BACK,
+            "(frame->busy && frame->io.write) || ", "",
+            "write-races", "before another's write.*Hint: .*no longer busy"),
+    Mistake("9-mapped-files", "a store during a write is missed", WRITE_BACK,
+            "cache_wait_for_writes(); /*", "/*", "write-races", "Hint: .*busy and dirty at once"),
+    Mistake("9-mapped-files", "the walk sleeps at a frame", WRITE_BACK,
+            "cache_queue_write(frame);", "cache_queue_write(frame), cache_wait_for_writes();",
+            "write-races", "Hint: .*leads to no next one"),
+    Mistake("9-mapped-files", "it writes until all is clean", WRITE_BACK,
+            "    cache_wait_for_writes();\n}",
+            "    cache_wait_for_writes();\n    write_back_file(backing);\n}",
+            "bad-write", "Hint: A failed write leaves its page dirty"),
     Mistake("5-working-set", "no TLB flush after clearing A", "mm/thrashing/sample.c",
             "tlb_flush_range(space->directory, 0, KERNEL_BASE);", "",
             "estimate", "in constant use, but the working set fell.*Hint: .*TLB"),
