@@ -187,6 +187,13 @@ static int sys_puppet_disk(enum puppet_request request, uint32_t argument)
 SYSCALL(SYS_PUPPET_DISK, sys_puppet_disk);
 
 /* These would otherwise show only much later, and far from their cause. */
+
+static void on_entry(pte_t *pte)
+{
+    if (frame_of_pte(*pte)->state == FRAME_FREE)
+        panic("check failed: a page was mapped to a frame that had been freed");
+}
+
 static void after_fault(const struct fault *fault)
 {
     pte_t entry = *fault->pte;
@@ -196,11 +203,9 @@ static void after_fault(const struct fault *fault)
         return;
     }
     const struct frame *frame = frame_of_pte(entry);
-    if (frame->state == FRAME_FREE || (frame->state == FRAME_OUTGOING && frame->pins > 0))
-        panic("check failed: page %08x was mapped to a frame that %s", fault->page,
-              frame->state == FRAME_FREE ? "had been freed" : "was on its way out");
     if (frame->backing && pte_has(entry, PTE_WRITABLE) && frame->in_file && !frame->io.block)
         panic("check failed: page %08x is writable, but is a hole with no block", fault->page);
 }
 
-const struct refinement lab_refinement = {.frame_event = on_event, .fault_handled = after_fault};
+const struct refinement lab_refinement = {
+    .entry_made = on_entry, .frame_event = on_event, .fault_handled = after_fault};

@@ -2,6 +2,7 @@
 
 #include "kernel/lib/errno.h"
 #include "kernel/lib/extension.h"
+#include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "mm/page_io.h"
 #include "mm/pool.h"
@@ -25,6 +26,7 @@ struct frame *cache_find(const struct backing *backing, uint32_t index)
 
 struct frame *cache_next_frame(const struct backing *backing, struct frame *frame)
 {
+    ASSERT(!frame || frame->backing == backing);
     struct list *link = frame ? frame_extension(frame, in_backing)->next : backing->frames.next;
     if (link == &backing->frames)
         return NULL;
