@@ -1,7 +1,6 @@
 """Makes submissions for the tests of the labs."""
 
-from pagelab_tools.base.host import SOURCE_ROOT
-from pagelab_tools.course.labs import grading, manifest
+from pagelab_tools.course.labs import control, grading, manifest
 
 LABS = {lab.name: lab for lab in manifest.all_labs()}
 BELADY = "belady = 1 2 3 4 5 1 2 3 6 1 2 3 4 5 6\n"
@@ -15,11 +14,8 @@ def put(folder, files):
 
 
 def reference(name):
-    """The real source. CLOCK-Pro stands in for a winning entry to the contest."""
-    def solution(path):
-        return (SOURCE_ROOT / path.replace("contest.c", "clock-pro.c")).read_text()
-    return {path: BELADY if path == "answers.txt" else solution(path)
-            for path in LABS[name].task_files}
+    lab = LABS[name]
+    return control.references(lab) | ({"answers.txt": BELADY} if lab.has_answers else {})
 
 
 def grade(name, folder, **options):

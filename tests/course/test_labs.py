@@ -244,6 +244,12 @@ def test_the_contest_scores_on_a_scale_once_the_policy_runs_in_the_kernel(tmp_pa
 
 
 @pytest.mark.labs
+def test_a_first_try_at_the_contest_earns_about_half(tmp_path):
+    policy = (SOURCE_ROOT / "tests/course/untuned_policy.c").read_text()
+    assert 35 < grade("7-contest", put(tmp_path, {"contest.c": policy})).score < 65
+
+
+@pytest.mark.labs
 def test_a_student_takes_lab_2_from_start_to_full_marks_in_their_own_tree(pagelab, tmp_path):
     folder = tmp_path / "lab 2"
     pagelab("lab", "start", "2-clock", folder)

@@ -23,16 +23,22 @@ def skewed(draw: Draw) -> Iterator[int]:
 
 
 def loop(draw: Draw) -> Iterator[int]:
-    """Round and round an array that does not quite fit."""
-    return itertools.cycle(range(125 + below(draw, 20)))
+    """Round and round an array that does not quite fit, and then another. Each page has two
+    elements."""
+    for start in itertools.count(0, 1000):
+        size = 125 + below(draw, 20)
+        for _ in range(15 + below(draw, 10)):
+            yield from (start + element // 2 for element in range(2 * size))
 
 
 def scans(draw: Draw) -> Iterator[int]:
-    """A hot set that fits, and now and then a long file that is read once."""
+    """A hot set that fits and drifts, and now and then a long file that is read once, a part of a
+    page at a time."""
     unseen = itertools.count(1000)
-    while True:
-        yield from (below(draw, 70) for _ in range(300 + below(draw, 200)))
-        yield from itertools.islice(unseen, 100 + below(draw, 100))
+    for start in itertools.count(0, 4):
+        yield from (start + below(draw, 70) for _ in range(300 + below(draw, 200)))
+        for page in itertools.islice(unseen, 100 + below(draw, 100)):
+            yield from [page] * (1 + below(draw, 3))
 
 
 def phases(draw: Draw) -> Iterator[int]:
@@ -43,10 +49,10 @@ def phases(draw: Draw) -> Iterator[int]:
 
 
 def database(draw: Draw) -> Iterator[int]:
-    """Each lookup reads one of a few index pages, and then one of many records."""
-    while True:
-        yield below(draw, 70)
-        yield 1000 + below(draw, 5000)
+    """Each update uses one of the newest index pages, and then one of many records, twice."""
+    for updates in itertools.count():
+        record = 1000 + below(draw, 5000)
+        yield from (updates // 25 + below(draw, 70), record, record)
 
 
 WORKLOADS = {workload.__name__: workload for workload in (skewed, loop, scans, phases, database)}
