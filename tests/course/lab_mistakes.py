@@ -162,7 +162,7 @@ MISTAKES = [
             "page < buddy.pages && ", "", "odd-memory", "Hint: .*past the last page"),
     Mistake("6-allocators", "an object's size is not rounded up", "mm/alloc/slab.c",
             "DIVIDE_ROUND_UP(cache->object_size, SLAB_ALIGN) * SLAB_ALIGN",
-            "MAX(cache->object_size, SLAB_ALIGN)", "slab-sizes", "not aligned.*Hint: .*rounded up"),
+            "MAX(cache->object_size, SLAB_ALIGN)", "slab-sizes", "must hold.*Hint: .*rounded up"),
     Mistake("6-allocators", "buddies merge only once", BUDDY,
             "while (order + 1 < BUDDY_ORDERS", "if (order + 1 < BUDDY_ORDERS",
             "merge", "have not coalesced.*Hint: .*several orders"),

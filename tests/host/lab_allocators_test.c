@@ -220,15 +220,15 @@ static void fill_and_empty_a_slab(struct slab_cache *cache, uint32_t size)
         objects[i] = slab_alloc(cache);
         REQUIRE(objects[i] && (uintptr_t)objects[i] % SLAB_ALIGN == 0,
                 "object %u of %u bytes is missing, or not aligned", i, size);
+        REQUIRE(cache->slabs == 1 && slab_objects_per_slab(cache) == count,
+                "a slab must hold %u objects of %u bytes, and slab_objects_per_slab must say so",
+                count, size);
         for (uint32_t byte = 0; byte < size; byte++)
             REQUIRE(objects[i][byte] == 0, "a new object of %u bytes has %#x; expected zeros", size,
                     objects[i][byte]);
         memset(objects[i], 0xff, size);
         require_invariants();
     }
-    REQUIRE(cache->slabs == 1 && slab_objects_per_slab(cache) == count,
-            "a slab must hold %u objects of %u bytes, and slab_objects_per_slab must say so", count,
-            size);
     for (uint32_t i = 0; i < count; i++) {
         slab_free(objects[i]);
         require_invariants();
