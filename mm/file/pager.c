@@ -5,13 +5,6 @@
 #include "mm/file/sync.h"
 #include "mm/setup/wiring.h"
 
-uint32_t pager_rights(const struct area *area, const struct frame *frame)
-{
-    bool writable = area->flags & AREA_SHARED && area->protection & PROT_WRITE &&
-                    cache_takes_writes(frame) && !cache_is_first_store(frame->backing);
-    return PTE_USER | (writable ? PTE_WRITABLE : 0);
-}
-
 static void retain(const struct area *area)
 {
     area->backing->ops->retain(area->backing);

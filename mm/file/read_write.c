@@ -1,4 +1,4 @@
-/* read, write and truncate, through the page cache.
+/* read, write, truncate and fsync, through the page cache.
  *
  * A copy between a file page and a user page needs both at once, and fetching either may evict the
  * other. Nothing is pinned across those sleeps, since many processes doing so could pin everything.
@@ -10,6 +10,7 @@
 #include "mm/calls/user_memory.h"
 #include "mm/fault.h"
 #include "mm/file/sync.h"
+#include "mm/file/write_back.h"
 #include "mm/page_io.h"
 
 enum { BREATHE_PAGES = 256 };
@@ -188,6 +189,21 @@ int cache_resize(struct backing *backing, uint64_t size)
     cache_unmap_from(backing, DIVIDE_ROUND_UP(size, PAGE_SIZE));
     cache_drop(backing, DIVIDE_ROUND_UP(size, PAGE_SIZE), UINT64_MAX);
     return 0;
+}
+
+void cache_write_back(struct backing *backing)
+{
+    cache_note_stores(backing);
+    if (!backing->slots)
+        write_back_file(backing);
+}
+
+int cache_sync(struct backing *backing)
+{
+    cache_write_back(backing);
+    bool failed = backing->write_failed;
+    backing->write_failed = false;
+    return failed ? -EIO : 0;
 }
 
 /* The bytes lie in one page of shared memory. */

@@ -5,7 +5,6 @@
 #include "kernel/sched/task.h"
 #include "mm/calls/locked.h"
 #include "mm/calls/release.h"
-#include "mm/file/write_back.h"
 #include "mm/page_io.h"
 #include "mm/pool.h"
 #include "mm/unmap.h"
@@ -104,21 +103,6 @@ void cache_note_stores(struct backing *backing)
         for (struct mapping *each = frame->mappings; each; each = each->next)
             pte_update(each->space->directory, each->address, each->pte, PTE_WRITABLE, 0);
     backing->ops->touch(backing);
-}
-
-void cache_write_back(struct backing *backing)
-{
-    cache_note_stores(backing);
-    if (!backing->slots)
-        write_back_file(backing);
-}
-
-int cache_sync(struct backing *backing)
-{
-    cache_write_back(backing);
-    bool failed = backing->write_failed;
-    backing->write_failed = false;
-    return failed ? -EIO : 0;
 }
 
 int cache_sync_all(void)
