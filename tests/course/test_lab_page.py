@@ -158,13 +158,13 @@ def test_a_mistake_is_explained_as_the_grader_explains_it(open_lab, mistake):
 def test_a_hand_in_loads_again_and_a_hang_is_found(open_lab, tmp_path):
     student, path = open_lab("8-page-tables"), "labs/8-page-tables/tables.c"
     start = student.editor()["text"]
-    text = re.sub(r"(tables_walk\(.*\n\{\n)", r"\1    for (;;) continue;\n", start, count=1)
+    text = re.sub(r"(tables_walk\(.*\n\{\n)", r"\1    while (directory) continue;\n", start, count=1)
     student.editor(text)
     hand_in = student.download("Download hand-in", tmp_path)
     student.editor(start)
     student.load(hand_in)
     assert "yours" in student.text(".editing option:checked")
-    line = text[:text.index("for (;;)")].count("\n") + 1
+    line = text[:text.index("while (directory)")].count("\n") + 1
     said = run_one(student, "walk")["text"]
     assert "It hangs" in said and f"in tables_walk, at line {line} of {path}" in said
     assert open_lab("8-page-tables").editor()["text"] == text

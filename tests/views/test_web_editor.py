@@ -8,14 +8,15 @@ from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.machine import build
 from pagelab_tools.views.editor import scripts, toolchain
 from tests.sim.simulation import BUSY_SETTINGS, TRACES, simulate
-from tests.support import browser, pages
+from tests.support import pages
 from tests.support.driver import Visitor
 from tests.support.student import at_desk
 
 FIFO = (SOURCE_ROOT / "mm/policy/fifo.c").read_text()
 LIFO = FIFO.replace("list_push_back", "list_push_front")
+POLICIES_IN_A_BOOT = 6  # their commands must fit in one block
 
-# Compiles many policies in one boot, with the editor's own modules, and simulates each.
+# Compiles several policies in one boot, with the editor's own modules, and simulates each.
 SIMULATE_ALL = """const [sources, references, options] = arguments;
 const names = ["web/main", "editor/compiler", "editor/guest", "editor/script", "editor/simulator"];
 return Promise.all(names.map((name) => import(`${name}.js`))).then(async (modules) => {
@@ -93,10 +94,10 @@ def test_each_policy_compiled_in_the_page_gives_the_counts_of_sim(visitor, strin
     names, references = build.policy_names(), (TRACES / string).read_text()
     sources = [(name, (SOURCE_ROOT / f"mm/policy/{name}.c").read_text()) for name in names]
     settings = [f"{key}={value}" for key, value in BUSY_SETTINGS.items()]
-    visitor.driver.set_script_timeout(10 * browser.PATIENCE)
-    found = visitor.driver.execute_script(SIMULATE_ALL, sources, references,
-                                          {"frames": [3, 4], "settings": settings})
-    visitor.driver.set_script_timeout(browser.PATIENCE)
+    found = [record for first in range(0, len(names), POLICIES_IN_A_BOOT)
+             for record in visitor.driver.execute_script(
+                 SIMULATE_ALL, sources[first:first + POLICIES_IN_A_BOOT], references,
+                 {"frames": [3, 4], "settings": settings})]
     expected = simulate(references, ",".join(names), [3, 4], **BUSY_SETTINGS)
     assert len(found) == len(expected) == 2 * len(names)
     for ours, row in zip(found, expected):
@@ -105,21 +106,20 @@ def test_each_policy_compiled_in_the_page_gives_the_counts_of_sim(visitor, strin
 
 @pytest.mark.slow
 @pytest.mark.parametrize("statement, simulator, kernel", [
-    ("for (;;) continue;", "never returns", "hung"),
+    ("while (self) continue;", "never returns", "hung"),
     ("*(int *)8 = 1;", "crashed", "panicked")], ids=["hang", "panic"])
 def test_a_policy_that_stops_the_kernel_is_found_and_offered_again(visitor, statement, simulator,
                                                                    kernel):
     student, text = at_desk(visitor, "policy"), in_victim(statement)
     student.write({"fifo.c": text})
-    run_and_boot(visitor, student)
-    visitor.wait_for(f"in `victim`.*{simulator}", lambda: visitor.text("own-text"))
-    visitor.type("demo\n")
+    student.press("Run")  # the shell needs more frames than there are, so it asks for a victim
     line = line_of(statement, text)
     visitor.wait_for(f"The kernel {kernel} in fifo_victim, at line {line} of fifo.c",
                      lambda: visitor.text("own-text"))
     assert ("fifo_victim+0x" in visitor.output()) == (kernel == "panicked")
     visitor.click("own-edit")
     assert student.editor() == {"text": text, "line": line}
+    assert re.search(f"in `victim`.*{simulator}", student.text(".counts"))
 
 
 @pytest.mark.slow

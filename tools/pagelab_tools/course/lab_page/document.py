@@ -49,6 +49,7 @@ def try_starting_kernel(lab: Lab, kernel: Path) -> None:
     """The compiler has to run on it, since any other kernel would hold the solution."""
     guest = dataclasses.replace(build.build_guest(EXAMPLE_POLICY), kernel=kernel)
     result = machine.run(RunOptions(command=["sh", "-c", "echo >/tmp/x; cat /tmp/x"],
+                                    settings={"hz": "20"},  # as editor/page/script.js boots it
                                     timeout=TRIAL_SECONDS), machine.Hooks(guest=guest))
     if result.status != 0:
         raise PagelabError(f"{lab.name} cannot be a page: the compiler would run on the kernel "

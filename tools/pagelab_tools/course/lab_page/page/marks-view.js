@@ -68,7 +68,8 @@ export class MarksView {
     const judged = checks.filter((check) => scoreOf(check) !== undefined);
     const others = checks.filter((check) => !judged.includes(check));
     const pointsOf = ({ points }) => points;
-    const score = `Score: ${sum(judged, scoreOf)}/${sum(judged, pointsOf)}.`;
+    const scope = checks.length < this.lab.checks.length ? "This check alone" : "Score";
+    const score = `${scope}: ${sum(judged, scoreOf)}/${sum(judged, pointsOf)}.`;
     if (others.length === 0) return score;
     return `${score} Only the instructor's grader can give the other ${sum(others, pointsOf)} ` +
            `points: ${others.map(({ name }) => name).join(", ")}.`;

@@ -14,6 +14,7 @@ import { Work } from "editor/work.js";
 import { element } from "pictures/drawing.js";
 import { unpacked } from "pictures/unpack.js";
 import * as web from "web/main.js";
+import { showTrouble } from "web/session.js";
 
 const OWN_POLICY = "my policy";
 const PROGRAM_STORY = { id: "my-program", title: "My program", command: "mine",
@@ -145,6 +146,7 @@ class PolicyDesk extends Desk {
     const { session } = web, { kernel, counts, path } = this.running;
     if (session === this.watched) return;
     this.watched = session;
+    document.body.classList.remove("no-views");
     element("own-notice").hidden = session?.policy !== OWN_POLICY;
     if (session?.policy !== OWN_POLICY) return;
     this.tell(`${path} is in the kernel. ${sentenceOf(counts)}`, counts[0].failure);
@@ -157,6 +159,9 @@ class PolicyDesk extends Desk {
     const what = hung ? "The kernel hung" : "The kernel panicked";
     const why = hung ? "it went round a loop for seconds, and was stopped" : panic;
     const where = place ? ` in ${place.name}, at line ${place.line} of ${path}` : "";
+    showTrouble(""); // the page's own notice says less
+    // The views start at the shell's prompt. Until then they still show the boot before this one.
+    document.body.classList.toggle("no-views", !session.stepper);
     this.tell(`${what}${where}: ${why}.`, true);
     this.editor.showProblems([{ severity: "error", text: `${what}: ${why}`, ...place, path }]);
   }
