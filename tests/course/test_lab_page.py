@@ -158,7 +158,7 @@ def test_a_mistake_is_explained_as_the_grader_explains_it(open_lab, mistake):
 def test_a_hand_in_loads_again_and_a_hang_is_found(open_lab, tmp_path):
     student, path = open_lab("8-page-tables"), "labs/8-page-tables/tables.c"
     start = student.editor()["text"]
-    text = re.sub(r"(tables_walk\(.*\n\{\n)", r"\1    while (directory) continue;\n", start, count=1)
+    text = re.sub(r"(\*tables_walk\(.*\n\{\n)", r"\1    while (directory) continue;\n", start)
     student.editor(text)
     hand_in = student.download("Download hand-in", tmp_path)
     student.editor(start)
