@@ -9,13 +9,15 @@ from tests.course.lab_work import LABS, grade, put, reference
 from tests.course.mock_class import CLOCK, FOR_EVER
 
 COW = "mm/copy_on_write.c"
+UNUSED_IS_FINE = '#pragma GCC diagnostic ignored "-Wunused-function"\n'  # CI has -Werror
 ASLEEP = "    for (;;)\n        task_block(TASK_SLEEPING);\n"
 
 
 def with_body(name, path, function, body):
     files = reference(name)
     text = cutting.replace_body(files[path], function, path, body)
-    return files | {path: '#include "kernel/sched/task.h"\n' * (body == ASLEEP) + text}
+    return files | {path: UNUSED_IS_FINE + '#include "kernel/sched/task.h"\n' * (body == ASLEEP)
+                    + text}
 
 
 def test_only_the_first_check_waits_and_other_work_still_counts(tmp_path, monkeypatch):

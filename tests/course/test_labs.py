@@ -62,7 +62,7 @@ def test_a_tree_gives_nothing_away(name, tmp_path):
     if name == "2-clock":
         users = {path for path in files if "page_clear_referenced(" in files[path]}
         assert {path for path in users if path.endswith(".c")} == {
-            "mm/policy_services.c", "tools/sim/services.c"}
+            "mm/policy_services.c", "tools/sim/services.c", "tools/explore/processes.c"}
 
 
 def test_a_page_loses_only_the_sections_that_tell_a_secret():

@@ -121,7 +121,9 @@ class Workbench:
 
     def trusted(self, target: str) -> Path:
         """Something from our own build folder, which no task file goes into."""
+        start = time.monotonic()
         make_once(target if target == "programs" else f"{build.BUILD}/{target}")
+        self.build_seconds += time.monotonic() - start
         return build.build_folder() / target
 
     def make(self, target: str, *variables: str) -> Path:
