@@ -9,14 +9,16 @@ from tests.course.lab_work import LABS, grade, put, reference
 from tests.course.mock_class import CLOCK, FOR_EVER
 
 COW = "mm/copy_on_write.c"
-UNUSED_IS_FINE = '#pragma GCC diagnostic ignored "-Wunused-function"\n'  # CI has -Werror
+# CI has -Werror, and a body that only loops draws these.
+NO_WARNINGS = "".join(f'#pragma GCC diagnostic ignored "-W{name}"\n'
+                      for name in ("unused-function", "return-type"))
 ASLEEP = "    for (;;)\n        task_block(TASK_SLEEPING);\n"
 
 
 def with_body(name, path, function, body):
     files = reference(name)
     text = cutting.replace_body(files[path], function, path, body)
-    return files | {path: UNUSED_IS_FINE + '#include "kernel/sched/task.h"\n' * (body == ASLEEP)
+    return files | {path: NO_WARNINGS + '#include "kernel/sched/task.h"\n' * (body == ASLEEP)
                     + text}
 
 
