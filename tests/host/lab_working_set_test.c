@@ -266,6 +266,12 @@ static void require_turns(void (*on_suspend)(const struct mock_process *))
 
 static void case_turns(void)
 {
+    struct space *in = crowd_out_one(600);
+    uint32_t before = turn_of(in)->suspensions;
+    review_for(MOCK_TURN_US + pause_us() + TEST_SLACK_US);
+    REQUIRE(turn_of(in)->suspensions > before,
+            "the processes do not take turns: one has been in for well over turn_us()");
+
     START_PROCESSES(600, 600, 600);
     require_turns(require_whole_turn);
     START_PROCESSES(400, 400, 400, 400);
