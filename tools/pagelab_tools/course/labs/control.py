@@ -15,6 +15,7 @@ from . import program_checks, student_tree
 from .manifest import EXAMPLE_POLICY, IN_ANSWERS, Check, Lab, policy_file
 from .marks import Mark
 from .old_edition import OldEdition
+from .policy_checks import Partial
 from .workbench import BrokenSetUp, Failure, Workbench, WrongResult, run_limited, scratch_bench
 
 SOLUTION = "solution"  # a lab's folder for the reference files that are not in the source
@@ -85,6 +86,8 @@ class Control(contextlib.ExitStack):
                 start, building = time.monotonic(), reference.build_seconds
                 try:
                     self.run_check(reference, check)
+                except Partial:
+                    pass  # it ran, and a check on a scale ends like this even with full marks
                 except Failure as failure:
                     if not (self.stand_ins and isinstance(failure, WrongResult)):
                         subject = STAND_IN if self.stand_ins else "the reference solution"
