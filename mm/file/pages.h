@@ -46,9 +46,9 @@ struct missing_page {
     bool may_extend; /* write() may go past the end, since that is how files grow */
 };
 
-/* Once room has been made, gives the page a frame that is in no pool yet: zeroed, or else INCOMING
- * and still to be read. It may sleep first, and if things have changed by then, it gives NULL and
- * FAULT_HANDLED. With any other result it gives NULL too. */
+/* Gives the page a frame that is in no pool yet: zeroed, or else INCOMING and still to be read.
+ * Call it straight after make_room: it may sleep too, and then checks the cache, the size and the
+ * room again. If any has changed, it gives NULL and FAULT_HANDLED. An error gives NULL as well. */
 enum fault_result cache_add(const struct missing_page *page, struct frame **added);
 /* Call when that read has ended. Makes the frame RESIDENT, or else frees it. */
 enum fault_result cache_end_read(struct frame *frame, bool succeeded);

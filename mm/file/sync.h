@@ -18,5 +18,6 @@ enum fault_result cache_prepare_for_writes(struct frame *frame, enum block_looku
 /* Queues the write of a dirty page that is not busy. It is clean from now on, unless somebody
  * stores to it or the write fails. Never sleeps. */
 void cache_queue_write(struct frame *frame);
-/* Starts the disk, and sleeps until the writes that have been queued so far have ended. */
+/* Starts the disk, and sleeps until the writes of files' pages that have been queued so far have
+ * ended, whoever queued them, an eviction included. */
 void cache_wait_for_writes(void);

@@ -100,6 +100,8 @@ MISTAKES = [
             "!page_await(fault->space, fault->pool, frame))",
             "(page_await(fault->space, fault->pool, frame), false))",
             "fault-races", "had been freed.*Hint: .*used after a sleep"),
+    Mistake("9-mapped-files", "a hole is read", FILE_FAULT, "return on_disk ?", "return true ?",
+            "edges", "Hint: Read only a frame that is INCOMING"),
     Mistake("9-mapped-files", "cache_add is trusted to give a frame", FILE_FAULT,
             "if (!frame)", "if (result != FAULT_HANDLED)",
             "fault-races", "Hint: .*yet give no frame"),
