@@ -33,15 +33,15 @@ static inline uint32_t page_rights(const struct area *area, const struct frame *
     return writable ? PTE_USER | PTE_WRITABLE : PTE_USER;
 }
 
-/* Points the fault's entry at a frame from frame_obtain, counts the fault, and gives the page to
- * the policy. A slot that the entry named is not released. Never sleeps. */
+/* Points the fault's entry at a new frame, counts the fault, and gives the page to the policy. A
+ * slot that the entry named is not released. Never sleeps. */
 void page_map(const struct fault *fault, struct frame *frame, enum fault_kind kind);
 /* The same for a RESIDENT frame that the policy has already. False if memory is short. */
 bool page_map_shared(const struct fault *fault, struct frame *frame, enum fault_kind kind);
 /* Gives a present entry the right that the fault lacked, and counts the fault. Never sleeps. */
 enum fault_result allow_access(const struct fault *fault, struct frame *frame);
-/* For a page whose frame is not RESIDENT. True if it now is, with no sleep. Otherwise it has waited
- * for the frame to come in or go out, and the caller must look again. */
+/* For a page whose frame is not RESIDENT. True if it could be made so with no sleep. Otherwise it
+ * has waited for the frame to come in or go out, and the caller must look again. */
 bool page_await(struct space *space, struct pool *pool, struct frame *frame);
 
 /* Counts a fault, and emits its event. A major fault is one that reads from the disk. */

@@ -136,10 +136,13 @@ CASE(a_long_list_of_areas_is_whole)
 static bool has_line_with(const char *path, const char *text)
 {
     FILE *file = fopen(path, "r");
-    for (char line[512]; fgets(line, sizeof line, file);)
-        if (strstr(line, text))
-            return true;
-    return false;
+    if (!file)
+        return false;
+    bool found = false;
+    for (char line[512]; !found && fgets(line, sizeof line, file);)
+        found = strstr(line, text);
+    fclose(file);
+    return found;
 }
 
 CASE(a_name_cannot_split_a_line)

@@ -26,6 +26,7 @@ pagelab lab list
 pagelab lab start 2-clock ~/lab2
 pagelab lab start 8 ~/lab8 --withhold 3,4
 pagelab lab grade ~/lab2
+pagelab lab grade ~/lab2 --gradescope results.json
 pagelab lab grade upload.zip --lab 3 --edition 1 --edition-tree ~/pagelab-1.0.0
 pagelab lab grade --class submissions.zip --lab 2 --roster gradebook.csv --csv marks.csv
 pagelab lab gradescope 2 autograder.zip
