@@ -161,4 +161,5 @@ def test_a_named_tree_stands_in_for_history(without_history, release, release_tr
     options = [tmp_path, "--lab", "6", "--only", "split", "--only", "shrink"]
     done = without_history(*options)
     assert done.returncode == 2 and "--edition N" in done.stderr and done.stdout == ""
-    assert "Score: 10/20" in without_history(*options, "--edition-tree", release_tree).stdout
+    assert "Score: 10/20" in without_history(*options, "--edition", "1", "--edition-tree",
+                                             release_tree).stdout
