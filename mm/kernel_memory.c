@@ -35,7 +35,7 @@ void kernel_page_free(void *page)
         buddy_free(page, 0);
 }
 
-pte_t *page_table_create(struct page_directory *directory, vaddr_t address)
+SELDOM_CALLED pte_t *page_table_create(struct page_directory *directory, vaddr_t address)
 {
     if (!page_table_walk(directory, address)) {
         struct page_table *table = kernel_page_alloc();

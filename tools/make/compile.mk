@@ -20,7 +20,8 @@ endif
 # inlines the paging path across files, for a link of some seconds. The rest is left small.
 INLINE_FLAGS = -flto=auto --param=max-inline-insns-auto=100 --param=max-inline-insns-single=150 \
                --param=inline-unit-growth=100
-OFF_PATH = mm/probe/% mm/numa/% mm/segments/% mm/setup/% mm/invariants.c mm/oom.c
+OFF_PATH = mm/probe/% mm/numa/% mm/segments/% mm/setup/% mm/invariants.c mm/oom.c \
+           mm/calls/advice.c mm/calls/lock.c mm/file/sync.c
 PAGING_PATH = $(filter-out $(OFF_PATH),$(filter mm/%,$(KERNEL_SOURCES))) \
               mm/policy/% kernel/cpu/% kernel/sched/% kernel/proc/exception.c drivers/disk% \
               drivers/ata.c drivers/bus_master.c
