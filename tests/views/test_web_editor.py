@@ -171,6 +171,26 @@ def test_each_example_runs_to_its_end_with_any_header(visitor, example):
     assert visitor.wait_for(r"status (\d+)")[1] == "0"
 
 
+@pytest.mark.slow
+def test_a_program_has_the_calls_of_linux_as_on_the_host(visitor):
+    student = at_desk(visitor, "program")
+    student.write({"fork.c": "#define _GNU_SOURCE\n#include <stdio.h>\n#include <sys/mman.h>\n"
+                             'int main(void) { printf("file %d\\n", memfd_create("m", 0)); }\n'})
+    run_and_boot(visitor, student)
+    assert student.text(".problems") == ""
+    visitor.wait_for(r"file \d")
+
+
+@pytest.mark.slow
+def test_a_policy_may_include_the_headers_of_a_freestanding_compiler(visitor):
+    student = at_desk(visitor, "policy")
+    headers = "".join(f"#include <{name}.h>\n"
+                      for name in ("limits", "stdarg", "stdbool", "stddef", "stdint"))
+    student.write({"fifo.c": headers + LIFO})
+    run_and_boot(visitor, student)
+    assert student.text(".problems") == ""
+
+
 def test_the_page_has_a_notice_for_each_part_of_the_editor(page):
     notices = next(part for part in pages.contents(page) if b"(apt-get source tcc)" in part)
     assert all(f'"{name} '.encode() in notices for name in scripts.packages(for_lab=False))

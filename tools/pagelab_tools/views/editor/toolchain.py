@@ -31,6 +31,8 @@ PATIENCE = 60  # seconds, for any one boot
 C_HEADERS = """assert.h ctype.h err.h errno.h fcntl.h inttypes.h limits.h malloc.h math.h sched.h
     setjmp.h signal.h stdint.h stdio.h stdlib.h string.h time.h unistd.h sys/mman.h sys/resource.h
     sys/shm.h sys/stat.h sys/syscall.h sys/time.h sys/types.h sys/wait.h""".split()
+# What a header includes depends on these: the first holds for kernel code, the second for programs.
+FEATURE_MACROS = ("_DEFAULT_SOURCE", "_GNU_SOURCE")
 C_START_FILES = ("crt1.o", "crti.o", "crtn.o", "libc_nonshared.a")
 # What -lc and -lm find, as on Debian.
 LINKER_SCRIPTS = {"libc.so": f"GROUP({GUEST_FOLDER}/libc.so.6 {GUEST_FOLDER}/libc_nonshared.a)\n",
@@ -85,10 +87,10 @@ def plain_path(text: str) -> Path:
     return Path(os.path.normpath(text))
 
 
-def c_headers(compiler: Sequence[str]) -> dict[str, Path]:
+def c_headers(compiler: Sequence[str], macro: str) -> dict[str, Path]:
     """C_HEADERS and all that they include, by name, less gcc's own: tcc has its own of those."""
     text = "".join(f"#include <{name}>\n" for name in C_HEADERS)
-    done = run_tool(*compiler, "-D_GNU_SOURCE", "-M", "-v", "-xc", "-", stdin=text)
+    done = run_tool(*compiler, f"-D{macro}", "-M", "-v", "-xc", "-", stdin=text)
     searched = re.findall(r"^ (/\S+)$", done.stderr, re.MULTILINE)
     folders = sorted(map(plain_path, searched), key=lambda folder: -len(folder.parts))
     own = plain_path(run_tool(*compiler, "-print-file-name=include").stdout.strip())
@@ -105,7 +107,9 @@ def put_compiler(tree: Tree) -> None:
     tree.put_copy("/usr/bin/tcc", fetch_tcc() / "usr/bin/tcc")
     tree.put_copy("/usr/lib", fetch_tcc() / "usr/lib")
     tree.put_copy(PRELUDE, Path(__file__).with_name("prelude.h"))
-    for name, path in c_headers(compiler).items():
+    headers = {name: path for macro in FEATURE_MACROS
+               for name, path in c_headers(compiler, macro).items()}
+    for name, path in headers.items():
         tree.put_copy(f"/usr/include/{name}", path)
     for name in C_START_FILES:
         found = run_tool(*compiler, f"-print-file-name={name}").stdout.strip()

@@ -4,6 +4,7 @@ import toolchain from "data/toolchain.js";
 
 const FLAGS = ["-Wall", "-std=c11", "-include", toolchain.prelude];
 const KERNEL_FLAGS = [...FLAGS, "-I.", "-g", "-fno-common", "-c"];
+const PROGRAM_FLAGS = [...FLAGS, "-D_GNU_SOURCE="]; // as on the host
 const AS_BAD_AS_AN_ERROR = /^implicit declaration/; // as gcc is told to take it
 const MESSAGE = /^(?:(.+?):(\d+): |tcc: )?(error|warning): (.*)/;
 const INCLUDED_FROM = /^In file included from (.+?):(\d+):/;
@@ -65,4 +66,4 @@ export function linkForSimulator(script, { file }) {
 
 /** @type {(script: Script, path: string, text: string) => () => Compiled} */
 export const compileProgram = (script, path, text) =>
-  compile(script, path, text, FLAGS, ["-lm"]);
+  compile(script, path, text, PROGRAM_FLAGS, ["-lm"]);
