@@ -107,7 +107,8 @@ def test_a_page_holds_no_more_of_the_solution_than_a_students_tree(page_of, name
             secrets |= {word for word in cutting.STATIC_NAME.findall(source) if "_" in word}
     secrets = {secret for secret in secrets if secret.encode() not in handed_out}
     assert len(secrets) > 5
-    assert [secret for secret in secrets if secret.encode() in held] == []
+    assert [secret for secret in secrets if secret.encode() in held  # and not inside a longer name
+            and re.search(rb"(?<!\w)%s(?!\w)" % re.escape(secret.encode()), held)] == []
 
 
 def test_a_wrong_clock_fails_with_its_hint_and_the_right_one_passes(open_lab):

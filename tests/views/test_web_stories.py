@@ -193,8 +193,12 @@ def test_thrashing_beside_its_cure(visit, lecture, frames):
     visitor.run("await until(() => main.session.story.id === 'load-control')")
     cured = [int(number) for number in visitor.wait_for(result).groups()]
     visitor.type("cat /proc/vmstat\n")
-    suspensions = int(visitor.wait_for(r"\nsuspensions (\d+)\n")[1])
-    assert visitor.run(TABLES)[0][1:] == [
+    since_boot = int(visitor.wait_for(r"\nsuspensions (\d+)\n")[1])
+    table = visitor.run(TABLES)[0][1:]
+    suspensions = int(table[-1].split()[-1])
+    # In the fewest frames, the shell and cat go on suspending each other after the run has ended.
+    assert 0 < suspensions <= since_boot if frames == MIN_FRAMES else suspensions == since_boot
+    assert table == [
         f"Policy, frames clock, {frames or 256:,} clock, {frames or 256:,}",
         f"Touches {plain[0]:,} {cured[0]:,}", f"Faults that read {plain[2]:,} {cured[2]:,}",
         f"Suspensions 0 {suspensions}"]
