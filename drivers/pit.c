@@ -52,6 +52,12 @@ static struct reading read_precisely(void)
     return best;
 }
 
+/* Modulo 65536, since an emulator may read a counter that has only just been loaded as 0. */
+static uint16_t counts_between(struct reading first, struct reading last)
+{
+    return first.count - last.count;
+}
+
 static uint64_t measure_cycles_per_second(void)
 {
     port_write8(PORT_SYSTEM, STOPWATCH_RUNS); /* with the speaker, which it also drives, off */
@@ -60,9 +66,9 @@ static uint64_t measure_cycles_per_second(void)
         struct reading first = read_precisely(), last;
         do
             last = read_precisely();
-        while (!last.expired && first.count - last.count < MEASURED_COUNTS);
+        while (!last.expired && counts_between(first, last) < MEASURED_COUNTS);
         if (!last.expired) /* if it is, we were paused for so long that the count wrapped */
-            return (last.cycles - first.cycles) * PIT_HZ / (uint16_t)(first.count - last.count);
+            return (last.cycles - first.cycles) * PIT_HZ / counts_between(first, last);
     }
 }
 

@@ -25,6 +25,22 @@ IN_VIEW = """const item = byId(arguments[0]), box = item.getBoundingClientRect()
            box.left >= card.left && box.right <= Math.min(card.right, innerWidth) &&
            box.top >= 0 && box.bottom <= Math.min(card.bottom, innerHeight);"""
 
+# Boots under a clock of whole milliseconds, as Firefox's is, and counts the writes that start the
+# timer's counter 2. v86 announces them, since that counter drives the speaker.
+STOPWATCH_WRITES = """const {Machine, unpackParts} = await import("web/machine.js");
+    const [[, kernel]] = (await import("data/machine.js")).default.kernels;
+    const parts = await unpackParts(), {now} = Performance.prototype;
+    session.machine.pause();
+    performance.now = () => Math.ceil(now.call(performance));
+    let machine, writes = 0;
+    await new Promise((onOutput) => {
+        machine = new Machine(parts, `multiboot2 ${kernel}\\nboot\\n`, {onOutput, onHalt: onOutput});
+        machine.emulator.add_listener("pcspeaker-update", () => writes++);
+    });
+    await machine.destroy();
+    delete performance.now;
+    return writes;"""
+
 
 def press_enter(visitor):
     visitor.driver.switch_to.active_element.send_keys(ENTER)
@@ -122,6 +138,13 @@ def test_the_clock_and_the_disk_are_at_full_speed(visit, lecture):
     visitor.type("cat /proc/vmstat\n")
     assert visitor.wait_for(r"disk_pio_sectors (\d+)\n")[1] == "0"
     assert visitor.clock_speed(3) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.slow
+def test_a_coarse_clock_does_not_make_the_kernel_measure_its_speed_over_and_over(visit, lecture):
+    visitor = visit(lecture, "shell")
+    writes = [visitor.run(STOPWATCH_WRITES) for _ in range(5)]
+    assert 0 < min(writes) and sum(writes) < 100  # a busy host causes a few more tries
 
 
 @pytest.mark.slow
