@@ -34,7 +34,8 @@ STOPWATCH_WRITES = """const {Machine, unpackParts} = await import("web/machine.j
     performance.now = () => Math.ceil(now.call(performance));
     let machine, writes = 0;
     await new Promise((onOutput) => {
-        machine = new Machine(parts, `multiboot2 ${kernel}\\nboot\\n`, {onOutput, onHalt: onOutput});
+        const script = `multiboot2 ${kernel}\\nboot\\n`;
+        machine = new Machine(parts, script, {onOutput, onHalt: onOutput});
         machine.emulator.add_listener("pcspeaker-update", () => writes++);
     });
     await machine.destroy();
