@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Iterable
 
-SIZE_UNITS = {"bytes": 1} | {f"{letter}B": 1024 ** (power + 1)
-                             for power, letter in enumerate("KMGTPE")}
+SIZE_UNITS: dict[str, int] = {"bytes": 1} | {f"{letter}B": 1024 ** (power + 1)
+                                             for power, letter in enumerate("KMGTPE")}
 TIME_UNITS = {"ns": 1, "µs": 10 ** 3, "ms": 10 ** 6, "s": 10 ** 9}
 LARGEST = 2 ** 64
 NUMBER = re.compile(r"(0x[0-9a-f]{1,17}|0b[01]{1,65})|2\^(\d\d?)"
