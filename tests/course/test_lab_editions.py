@@ -52,6 +52,18 @@ def stated(folder, lab=COW):
     return editions.stated_edition(lab, folder, submission.read_task_files(lab, folder)[0])
 
 
+def test_setup_installs_what_the_earlier_editions_need(release):
+    def packages(script):
+        listing = subprocess.run(["bash", "-s", "--", "--check", "run"], input=script,
+                                 capture_output=True).stdout
+        return {name for line in listing.splitlines() for name in line.split()[1:]}
+
+    ours = packages((SOURCE_ROOT / "tools/setup").read_bytes())
+    for commit in {commit for lab in LABS.values() for commit in lab.commits.values()}:
+        theirs = packages(old_edition.from_history(SOURCE_ROOT, commit)["tools/setup"])
+        assert b"nasm" in theirs and not theirs - ours - {b"grub-pc-bin"}  # which only x86 has
+
+
 def test_a_tree_and_each_of_its_files_name_their_edition(tmp_path):
     student_tree.start(COW, tmp_path / "tree", 1)
     assert editions.read_marker(tmp_path) == ("3-cow", COW.edition)
