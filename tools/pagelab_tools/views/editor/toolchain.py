@@ -90,7 +90,9 @@ def plain_path(text: str) -> Path:
 def c_headers(compiler: Sequence[str], macro: str) -> dict[str, Path]:
     """C_HEADERS and all that they include, by name, less gcc's own: tcc has its own of those."""
     text = "".join(f"#include <{name}>\n" for name in C_HEADERS)
-    done = run_tool(*compiler, f"-D{macro}", "-M", "-v", "-xc", "-", stdin=text)
+    # On Debian 13, asm/ holds links to another folder, which gcc would name in their place.
+    done = run_tool(*compiler, f"-D{macro}", "-fno-canonical-system-headers", "-M", "-v", "-xc",
+                    "-", stdin=text)
     searched = re.findall(r"^ (/\S+)$", done.stderr, re.MULTILINE)
     folders = sorted(map(plain_path, searched), key=lambda folder: -len(folder.parts))
     own = plain_path(run_tool(*compiler, "-print-file-name=include").stdout.strip())
