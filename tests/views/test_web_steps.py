@@ -205,6 +205,13 @@ def test_the_walk_stays_with_the_chosen_process(visitor):
     assert visitor.text("walk").startswith("CR3 of sh[2]")
 
 
+def test_an_address_being_typed_outlives_the_process_that_was_shown(visitor):
+    walk(visitor, "0")
+    visitor.run("const {views} = session.page; views.pid = 9999; views.draw()")
+    visitor.find("#address").send_keys("xc0100000")
+    assert "physical 0x100000" in visitor.text("walk")
+
+
 def test_static_data_is_not_the_heap(visitor):
     start(visitor, "zero")
     address = int(visitor.wait_for(r"static data: (\w+)")[1], 16)

@@ -81,8 +81,10 @@ export class Views {
   // what the visitor has just run.
   chooseProcess(processes) {
     const menu = processes.map(({ name }) => name).join();
-    if (this.isChosen && !processes.some(({ pid }) => pid === this.pid)) this.forgetChoice();
-    if (!this.isChosen) this.pid = processes.at(-1)?.pid;
+    const hasEnded = !processes.some(({ pid }) => pid === this.pid);
+    const isTyping = document.activeElement === element("address");
+    if (this.isChosen && hasEnded && !isTyping) this.forgetChoice();
+    if (!this.isChosen || hasEnded) this.pid = processes.at(-1)?.pid;
     if (menu !== this.menu) {
       this.menu = menu;
       element("processes").replaceChildren();
