@@ -37,8 +37,10 @@ GUEST_SIM_OBJECTS := $(patsubst %.c,$(SIM)/guest/%.o,$(filter-out $(LEFT_OUT),$(
 $(SIM)/guest/%.o: %.c tools/make/editor.mk $(HOST_STAMP)
 	$(call step,CC) $(TARGET_CC) $(GUEST_SIM_FLAGS) -fno-pie $(DEPEND) -c $< -o $@
 
+# tcc's libraries do not say that they need no executable stack. From 2.41 on, glibc loads such a
+# library only into a program that has one already.
 $(PARTS)/sim/simulate: $(GUEST_SIM_OBJECTS)
-	$(call step,LINK) $(TARGET_CC) -s -no-pie -rdynamic $^ -ldl -o $@
+	$(call step,LINK) $(TARGET_CC) -s -no-pie -rdynamic -Wl,-z,execstack $^ -ldl -o $@
 
 $(PARTS)/sim/%.so: mm/policy/%.c
 	$(call step,CC) $(TARGET_CC) $(GUEST_SIM_FLAGS) -s -fPIC -shared $< -o $@
