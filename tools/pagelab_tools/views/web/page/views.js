@@ -78,7 +78,7 @@ export class Views {
   }
 
   // A choice lasts as long as its process. Otherwise the newest is shown, since that is usually
-  // what the visitor has just run.
+  // what the visitor has just run. An address that is being typed passes to the newest.
   chooseProcess(processes) {
     const menu = processes.map(({ name }) => name).join();
     const hasEnded = !processes.some(({ pid }) => pid === this.pid);
