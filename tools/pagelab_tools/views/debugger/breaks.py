@@ -85,6 +85,20 @@ class MemoryBreakpoint(gdb.Breakpoint):
 
 
 def add(words: list[str]) -> None:
+    """Break on a kind of fault, an address, a process or an eviction.
+    Usage: vm break [KIND] [address ADDRESS] [pid PID] [kernel]
+    KIND is one of:
+      any      every fault, at the top of handle_page_fault (the default)
+      zero     the first touch of private anonymous memory
+      file     a page of a file, or of shared memory
+      swap     a private page on swap
+      cow      a write that needs a copy
+      reuse    a write to a read-only entry that needs no copy
+      soft     a page that still has its frame, on its way in or out
+      illegal  an access that ends in SIGSEGV or SIGBUS
+      evict    a victim, just before it is evicted
+    ADDRESS stands for its whole page. `kernel` adds the pages that system calls touch.
+    These are ordinary breakpoints: `delete`, `disable` and `ignore` work on them."""
     wanted = parse(words)
     for function in FUNCTIONS[wanted.kind]:
         MemoryBreakpoint(function, wanted)

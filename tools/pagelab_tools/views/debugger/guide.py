@@ -170,6 +170,9 @@ def sentence(step: Step, fault: faults.Fault, frame: int | None) -> str:
 
 
 def go_on() -> None:
+    """Run to the next of the textbook's steps of a fault, and say what happened.
+    Usage: vm next
+    After the last step it goes on to the next fault. Press Enter to repeat it."""
     fault = faults.current() if in_handler() else None
     if fault:
         watch_fault(fault, afresh=False)

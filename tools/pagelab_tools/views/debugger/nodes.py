@@ -31,6 +31,8 @@ def print_processes(nodes: range, ranges: list[Range]) -> None:
 
 
 def print_nodes() -> None:
+    """Show the NUMA nodes, and how many pages each process has on each.
+    Usage: vm nodes"""
     try:
         topology = kernel.variable("topology")
     except gdb.GdbError:

@@ -27,6 +27,8 @@ def is_suspended(space: gdb.Value) -> bool:
 
 
 def print_processes() -> None:
+    """List the processes, with their pages, working sets and faults.
+    Usage: vm processes"""
     rows, notes = [["pid", "resident", "swapped", "working set", "faults"]], [""]
     for process in kernel.processes():
         task, space = process["task"], process["task"]["space"]
@@ -93,6 +95,8 @@ def print_policy(pool: gdb.Value, limit: int) -> None:
 
 
 def print_buddy() -> None:
+    """Show the buddy allocator's free lists.
+    Usage: vm buddy"""
     buddy = kernel.variable("buddy")
     rows, notes = [["order", "KiB", "blocks"]], ["first pages"]
     for order in range(kernel.constant("BUDDY_ORDERS")):
@@ -105,6 +109,8 @@ def print_buddy() -> None:
 
 
 def print_slabs() -> None:
+    """Show the slab caches, with their full, partial and empty slabs.
+    Usage: vm slabs"""
     lists = ("full", "partial", "empty")
     rows = [["cache", "size", "in use", *lists]]
     for cache in kernel.items(kernel.variable("slab_caches"), "slab_cache"):
@@ -116,6 +122,9 @@ def print_slabs() -> None:
 
 
 def print_check() -> None:
+    """Run the kernel's invariant checker.
+    Usage: vm check
+    It names the first frame, page or slot that breaks a rule, and the rule."""
     with kernel.calling():
         verdict = kernel.variable("check_memory")()
     if verdict:

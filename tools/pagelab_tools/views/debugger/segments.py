@@ -17,6 +17,8 @@ def describe(segment: gdb.Value) -> list[str]:
 
 
 def print_segments() -> None:
+    """Show the segments in memory with the holes between them, and those on swap.
+    Usage: vm segments"""
     try:
         memory = kernel.variable("segment_memory")
     except gdb.GdbError:

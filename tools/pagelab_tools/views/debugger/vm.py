@@ -1,4 +1,4 @@
-"""The `vm` commands. Each function's docstring is its help in gdb."""
+"""The `vm` commands. A command is a function, whose docstring is its help in gdb."""
 
 import inspect
 from typing import Callable
@@ -7,8 +7,6 @@ import gdb
 
 from . import breaks, faults, guide, kernel, nodes, overviews, pages, segments, skipping
 from .kernel import LIST_MAX, PAGE_SHIFT
-
-Action = Callable[[list[str]], None]
 
 PAGES_SHOWN = 24
 
@@ -32,20 +30,11 @@ def expect_no_more(words: list[str]) -> None:
         raise gdb.GdbError(f"Cannot use '{' '.join(words)}' here; `help vm` has the usage.")
 
 
-def vm_fault(words: list[str]) -> None:
+def vm_fault() -> None:
     """Explain the page fault that is being handled.
     Usage: vm fault
     Shows the address, the error code, the area, the entry as it is now, and what comes next."""
-    expect_no_more(words)
     faults.explain(faults.required())
-
-
-def vm_next(words: list[str]) -> None:
-    """Run to the next of the textbook's steps of a fault, and say what happened.
-    Usage: vm next
-    After the last step it goes on to the next fault. Press Enter to repeat it."""
-    expect_no_more(words)
-    guide.go_on()
 
 
 def vm_skip(words: list[str]) -> None:
@@ -107,81 +96,33 @@ def vm_policy(words: list[str]) -> None:
     overviews.print_policy(pool, LIST_MAX if words else PAGES_SHOWN)
 
 
-def vm_processes(words: list[str]) -> None:
-    """List the processes, with their pages, working sets and faults.
-    Usage: vm processes"""
-    expect_no_more(words)
-    overviews.print_processes()
-
-
-def vm_buddy(words: list[str]) -> None:
-    """Show the buddy allocator's free lists.
-    Usage: vm buddy"""
-    expect_no_more(words)
-    overviews.print_buddy()
-
-
-def vm_slabs(words: list[str]) -> None:
-    """Show the slab caches, with their full, partial and empty slabs.
-    Usage: vm slabs"""
-    expect_no_more(words)
-    overviews.print_slabs()
-
-
-def vm_nodes(words: list[str]) -> None:
-    """Show the NUMA nodes, and how many pages each process has on each.
-    Usage: vm nodes"""
-    expect_no_more(words)
-    nodes.print_nodes()
-
-
-def vm_segments(words: list[str]) -> None:
-    """Show the segments in memory with the holes between them, and those on swap.
-    Usage: vm segments"""
-    expect_no_more(words)
-    segments.print_segments()
-
-
-def vm_check(words: list[str]) -> None:
-    """Run the kernel's invariant checker.
-    Usage: vm check
-    It names the first frame, page or slot that breaks a rule, and the rule."""
-    expect_no_more(words)
-    overviews.print_check()
-
-
-def vm_break(words: list[str]) -> None:
-    """Break on a kind of fault, an address, a process or an eviction.
-    Usage: vm break [KIND] [address ADDRESS] [pid PID] [kernel]
-    KIND is one of:
-      any      every fault, at the top of handle_page_fault (the default)
-      zero     the first touch of private anonymous memory
-      file     a page of a file, or of shared memory
-      swap     a private page on swap
-      cow      a write that needs a copy
-      reuse    a write to a read-only entry that needs no copy
-      soft     a page that still has its frame, on its way in or out
-      illegal  an access that ends in SIGSEGV or SIGBUS
-      evict    a victim, just before it is evicted
-    ADDRESS stands for its whole page. `kernel` adds the pages that system calls touch.
-    These are ordinary breakpoints: `delete`, `disable` and `ignore` work on them."""
-    breaks.add(words)
+# A function with a parameter gets the words that follow the command.
+COMMANDS: dict[str, Callable[..., None]] = {
+    "next": guide.go_on, "fault": vm_fault, "break": breaks.add, "skip": vm_skip,
+    "walk": vm_walk, "areas": vm_areas, "frame": vm_frame, "policy": vm_policy,
+    "processes": overviews.print_processes, "check": overviews.print_check,
+    "buddy": overviews.print_buddy, "slabs": overviews.print_slabs,
+    "nodes": nodes.print_nodes, "segments": segments.print_segments,
+}
 
 
 class Command(gdb.Command):
-    def __init__(self, action: Action) -> None:
+    def __init__(self, name: str, action: Callable[..., None]) -> None:
         self.__doc__ = inspect.getdoc(action)
         self.action = action
-        super().__init__(action.__name__.replace("_", " "), gdb.COMMAND_USER,
-                         gdb.COMPLETE_EXPRESSION)
+        super().__init__(f"vm {name}", gdb.COMMAND_USER, gdb.COMPLETE_EXPRESSION)
 
     def invoke(self, argument: str, from_tty: bool) -> None:
-        if self.action is not vm_next:
+        if self.action is not guide.go_on:
             self.dont_repeat()
         if not gdb.selected_inferior().pid:
             raise gdb.GdbError("The machine is off. Quit, and start `pagelab debug` again.")
         try:
-            self.action(argument.split())
+            if inspect.signature(self.action).parameters:
+                self.action(argument.split())
+            else:
+                expect_no_more(argument.split())
+                self.action()
         except gdb.error as error:
             raise gdb.GdbError(str(error)) from None
 
@@ -200,6 +141,5 @@ class Prefix(gdb.Command):
 
 def register() -> None:
     Prefix()
-    for action in (vm_next, vm_fault, vm_walk, vm_areas, vm_frame, vm_policy, vm_processes,
-                   vm_buddy, vm_slabs, vm_nodes, vm_segments, vm_check, vm_break, vm_skip):
-        Command(action)
+    for name, action in COMMANDS.items():
+        Command(name, action)
