@@ -46,7 +46,7 @@ def attach(description: str) -> None:
     # QEMU holds interrupts back during a single step, so a step into the idle loop would never end.
     gdb.execute("skip -function schedule", to_string=True)
     skipping.set_skipping(True)
-    printers.register()
+    gdb.current_progspace().pretty_printers.append(printers.printer_for)
     vm.register()
 
     user_symbols = symbols.UserSymbols(session["programs"])

@@ -47,10 +47,6 @@ def at(address: int, name: str) -> gdb.Value:
     return gdb.Value(address).cast(structure(name).pointer())
 
 
-def container(member: gdb.Value, name: str, field: str) -> gdb.Value:
-    return at(int(member) - structure(name)[field].bitpos // 8, name)
-
-
 def extension(item: gdb.Value, owner: str, name: str) -> gdb.Value:
     """What a module keeps in a space or frame, as in kernel/lib/extension.h."""
     place = variable(name)
@@ -68,9 +64,10 @@ def links(head: gdb.Value) -> Iterator[gdb.Value]:
     raise gdb.GdbError("A list does not lead back to its head: it is damaged, or being changed.")
 
 
-def items(head: gdb.Value, name: str) -> Iterator[gdb.Value]:
-    """The structures on a list, which are chained through their member `link`."""
-    return (container(link, name, "link") for link in links(head))
+def items(head: gdb.Value, name: str, member: str = "link") -> Iterator[gdb.Value]:
+    """The structures on a list, which are chained through that member."""
+    offset = structure(name)[member].bitpos // 8
+    return (at(int(link) - offset, name) for link in links(head))
 
 
 def word_at(physical: int) -> int:
@@ -106,18 +103,7 @@ def hashed_frames(table: str, key: int) -> Iterator[gdb.Value]:
     """The frames in that key's bucket, in a table of kernel/lib/hash.h."""
     buckets = variable(table)
     head = buckets["buckets"] + ((key >> 32) * HASH_FACTOR + key) % int(buckets["bucket_count"])
-    link = head["next"]
-    while link and link != head:
-        yield container(link, "frame", "cached")
-        link = link["next"]
-
-
-def enter_kernel() -> None:
-    """A kernel function can be called only in kernel mode, with interrupts off."""
-    if int(gdb.newest_frame().read_register("eflags")) & INTERRUPTS_ON:
-        print("(Running on to the next trap, since this needs the kernel.)")
-        gdb.Breakpoint("trap_dispatch", internal=True, temporary=True).silent = True
-        gdb.execute("continue", to_string=True)
+    return items(head.dereference(), "frame", "cached")
 
 
 @contextlib.contextmanager
@@ -134,9 +120,15 @@ def without_user_breakpoints() -> Iterator[None]:
 
 @contextlib.contextmanager
 def calling() -> Iterator[None]:
-    """Lets kernel functions be called, without stopping at the user's breakpoints in them."""
+    """Lets kernel functions be called, without stopping at the user's breakpoints in them.
+
+    A kernel function can be called only in kernel mode, with interrupts off.
+    """
     with without_user_breakpoints():
-        enter_kernel()
+        if int(gdb.newest_frame().read_register("eflags")) & INTERRUPTS_ON:
+            print("(Running on to the next trap, since this needs the kernel.)")
+            gdb.Breakpoint("trap_dispatch", internal=True, temporary=True).silent = True
+            gdb.execute("continue", to_string=True)
         yield
 
 

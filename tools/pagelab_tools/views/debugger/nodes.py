@@ -15,7 +15,7 @@ def node_of(address: int, ranges: list[Range]) -> int:
 
 
 def print_processes(nodes: range, ranges: list[Range]) -> None:
-    rows, notes = [["pid", "runs on", *(f"pages on {node}" for node in nodes)]], [""]
+    rows = [["pid", "runs on", *(f"pages on {node}" for node in nodes), ""]]
     for process in kernel.processes():
         space = process["task"]["space"]
         if not space:
@@ -25,9 +25,9 @@ def print_processes(nodes: range, ranges: list[Range]) -> None:
                           if pages.has_frame(entry))
         rows.append([str(int(process["task"]["pid"])),
                      str(int(kernel.extension(space, "space", "home")["node"])),
-                     *(str(on_node[node]) for node in nodes)])
-        notes.append(process["name"].string(errors="replace"))
-    print_table(rows, notes)
+                     *(str(on_node[node]) for node in nodes),
+                     process["name"].string(errors="replace")])
+    print_table(rows)
 
 
 def print_nodes() -> None:
@@ -43,13 +43,13 @@ def print_nodes() -> None:
         return
     entries = [topology["ranges"][index] for index in range(int(topology["range_count"]))]
     ranges = [(int(each["start"]), int(each["end"]), int(each["node"])) for each in entries]
-    rows, notes = [["node", "free pages", *(f"to {node}" for node in nodes)]], ["memory"]
+    rows = [["node", "free pages", *(f"to {node}" for node in nodes), "memory"]]
     for node in nodes:
+        memory = ", ".join(f"{start:#010x}-{end:#010x}"
+                           for start, end, owner in ranges if owner == node)
         rows.append([str(node), str(int(kernel.variable("free_lists")[node]["length"])),
-                     *(str(int(topology["distance"][node][other])) for other in nodes)])
-        notes.append(", ".join(f"{start:#010x}-{end:#010x}"
-                               for start, end, owner in ranges if owner == node))
+                     *(str(int(topology["distance"][node][other])) for other in nodes), memory])
     print(f"{count(len(nodes), 'node')}, with their distances. The buddy allocator has "
           f"{int(kernel.variable('buddy')['free_pages'])} more free pages.")
-    print_table(rows, notes)
+    print_table(rows)
     print_processes(nodes, ranges)

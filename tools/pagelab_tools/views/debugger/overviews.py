@@ -29,16 +29,16 @@ def is_suspended(space: gdb.Value) -> bool:
 def print_processes() -> None:
     """List the processes, with their pages, working sets and faults.
     Usage: vm processes"""
-    rows, notes = [["pid", "resident", "swapped", "working set", "faults"]], [""]
+    rows = [["pid", "resident", "swapped", "working set", "faults", ""]]
     for process in kernel.processes():
         task, space = process["task"], process["task"]["space"]
         state = str(task["state"]).removeprefix("TASK_").split("_")[0].lower()
-        rows.append([str(int(task["pid"])),
-                     *(map(str, page_counts(space)) if space else "----")])
-        notes.append(f"{process['name'].string(errors='replace')}, "
-                     + ("suspended" if space and is_suspended(space) else state)
-                     + (", current" if task.address == kernel.variable("current_task") else ""))
-    print_table(rows, notes)
+        note = (f"{process['name'].string(errors='replace')}, "
+                + ("suspended" if space and is_suspended(space) else state)
+                + (", current" if task.address == kernel.variable("current_task") else ""))
+        counts = map(str, page_counts(space)) if space else "----"
+        rows.append([str(int(task["pid"])), *counts, note])
+    print_table(rows)
 
 
 def call_hook(name: str, pool: gdb.Value, *arguments: int) -> int | None:
@@ -75,14 +75,14 @@ def print_pool(pool: gdb.Value, limit: int) -> None:
     hand = call_hook("hand", pool)
     if hand:
         print(f"The hand is at frame {pages.frame_number(kernel.at(hand, 'frame') - 1)}.")
-    rows, notes = [["", "frame", "R", "D", *(["score"] if policy["score"] else [])]], ["holds"]
+    rows = [["", "frame", "R", "D", *(["score"] if policy["score"] else []), "holds"]]
     for frame in itertools.islice(frames_in_order(pool), min(limit, resident)):
         score = call_hook("score", pool, page_of(frame))
         numbers = [pages.frame_number(frame), *pages.frame_bits(frame), score]
         rows.append(["->" if page_of(frame) == hand else "",
-                     *(str(number) for number in numbers if number is not None)])
-        notes.append(describe_users(frame))
-    print_table(rows, notes)
+                     *(str(number) for number in numbers if number is not None),
+                     describe_users(frame)])
+    print_table(rows)
     if resident > limit:
         print(f"  ... and {resident - limit} more; `vm policy all` shows them.")
 
@@ -98,27 +98,27 @@ def print_buddy() -> None:
     """Show the buddy allocator's free lists.
     Usage: vm buddy"""
     buddy = kernel.variable("buddy")
-    rows, notes = [["order", "KiB", "blocks"]], ["first pages"]
+    rows = [["order", "KiB", "blocks", "first pages"]]
     for order in range(kernel.constant("BUDDY_ORDERS")):
-        blocks = [str(int(kernel.container(link, "buddy_page", "link") - buddy["records"]))
-                  for link in kernel.links(buddy["free_lists"][order])]
-        rows.append([str(order), str(4 << order), str(len(blocks))])
-        notes.append(" ".join(blocks[:BLOCKS_SHOWN] + ["..."] * (len(blocks) > BLOCKS_SHOWN)))
+        blocks = [str(int(record - buddy["records"]))
+                  for record in kernel.items(buddy["free_lists"][order], "buddy_page")]
+        first = " ".join(blocks[:BLOCKS_SHOWN] + ["..."] * (len(blocks) > BLOCKS_SHOWN))
+        rows.append([str(order), str(4 << order), str(len(blocks)), first])
     print(f"Buddy allocator: {int(buddy['free_pages'])} of {int(buddy['pages'])} pages are free.")
-    print_table(rows, notes)
+    print_table(rows)
 
 
 def print_slabs() -> None:
     """Show the slab caches, with their full, partial and empty slabs.
     Usage: vm slabs"""
     lists = ("full", "partial", "empty")
-    rows = [["cache", "size", "in use", *lists]]
+    rows = [["cache", "size", "in use", *lists, ""]]
     for cache in kernel.items(kernel.variable("slab_caches"), "slab_cache"):
         rows.append([cache["name"].string(), str(int(cache["object_size"])),
                      str(int(cache["objects_in_use"])),
-                     *(str(len(list(kernel.links(cache[name])))) for name in lists)])
+                     *(str(len(list(kernel.links(cache[name])))) for name in lists), ""])
     print("Slab caches: bytes in an object, objects in use, and slabs on each list.")
-    print_table(rows, [""] * len(rows))
+    print_table(rows)
 
 
 def print_check() -> None:

@@ -4,7 +4,7 @@ from typing import Iterator
 
 import gdb
 
-from ...base.tables import aligned
+from ...base.tables import aligned_lines
 from . import kernel
 from .kernel import KERNEL_BASE, PAGE_SHIFT, PAGE_SIZE, TABLE_SHIFT, constant
 
@@ -114,24 +114,23 @@ def describe_area(space: gdb.Value, area: gdb.Value | None) -> str:
     return "none" if area is None else " ".join(area_cells(space, area))
 
 
-def print_table(rows: list[list[str]], notes: list[str]) -> None:
+def print_table(rows: list[list[str]]) -> None:
     """Each row ends with a note, which is free text."""
-    for line, text in zip(aligned(rows).splitlines(), notes):
-        print(f"  {line}  {text}".rstrip())
+    for line, row in zip(aligned_lines([row[:-1] for row in rows]), rows):
+        print(f"  {line}  {row[-1]}".rstrip())
 
 
 def print_areas(space: gdb.Value) -> None:
-    rows, notes = [["range", "rights", "pages", "resident", "swapped"]], ["holds"]
+    rows = [["range", "rights", "pages", "resident", "swapped", "holds"]]
     for area in areas_of(space):
         start, end = int(area["start"]), int(area["end"])
         entries = [entry for entry in entries_in(space, start, end) if entry]
         span, protection, holds = area_cells(space, area)
         rows.append([span, protection, str((end - start) >> PAGE_SHIFT),
                      str(sum(map(has_frame, entries))),
-                     str(sum(has(entry, "SWAPPED") for entry in entries))])
-        notes.append(holds)
+                     str(sum(has(entry, "SWAPPED") for entry in entries)), holds])
     print(f"Areas of {kernel.process_name(int(space['pid']))}:")
-    print_table(rows, notes)
+    print_table(rows)
 
 
 def slot_references(slot: int) -> int:

@@ -60,7 +60,3 @@ def printer_for(value: gdb.Value) -> Text | Registers | None:
     if name == "struct trap_frame":
         return Registers(value)
     return Text(BY_TYPE[name](value)) if name in BY_TYPE else None
-
-
-def register() -> None:
-    gdb.current_progspace().pretty_printers.append(printer_for)

@@ -9,10 +9,10 @@ DESCRIPTOR_ACCESSED = 1 << 40
 
 
 def describe(segment: gdb.Value) -> list[str]:
-    """Its owner, selector and accessed bit."""
+    """Its size, owner, selector and accessed bit."""
     table = kernel.extension(segment["owner"], "space", "local_table").dereference()
     index = int(segment["index"])
-    return [str(int(segment["owner"]["pid"])), f"{index << 3 | 7:#x}",
+    return [str(int(segment["size"])), str(int(segment["owner"]["pid"])), f"{index << 3 | 7:#x}",
             str(int(bool(int(table["real"][index]) & DESCRIPTOR_ACCESSED)))]
 
 
@@ -27,24 +27,20 @@ def print_segments() -> None:
     if size == 0:
         print("Segments have no memory. `--set segment_memory=BYTES` gives them some.")
         return
-    placed = [kernel.container(link, "segment", "by_address")
-              for link in kernel.links(memory["by_address"])]
-    rows, notes, end = [["base", "bytes", "pid", "selector", "A"]], [""], 0
+    placed = list(kernel.items(memory["by_address"], "segment", "by_address"))
+    rows, end = [["base", "bytes", "pid", "selector", "A", ""]], 0
 
     def add_hole_up_to(base: int) -> None:
         if base > end:
-            rows.append([str(end), str(base - end), "", "", ""])
-            notes.append("hole")
+            rows.append([str(end), str(base - end), "", "", "", "hole"])
 
     for segment in placed:
         add_hole_up_to(int(segment["base"]))
-        rows.append([str(int(segment["base"])), str(int(segment["size"])), *describe(segment)])
-        notes.append("in memory")
+        rows.append([str(int(segment["base"])), *describe(segment), "in memory"])
         end = int(segment["base"] + segment["size"])
     add_hole_up_to(size)
     for segment in kernel.items(kernel.variable("all_segments"), "segment"):
         if int(segment) not in map(int, placed):
-            rows.append(["-", str(int(segment["size"])), *describe(segment)])
-            notes.append("on swap")
+            rows.append(["-", *describe(segment), "on swap"])
     print(f"Segments use {int(memory['used'])} of their {size} bytes.")
-    print_table(rows, notes)
+    print_table(rows)
