@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..base.errors import note
 from ..base.host import run_tool
-from .tree import Entry, File, Tree
+from .tree import Entry, Tree, host_path
 
 HOST_FOLDERS = ("/usr/lib32", "/lib32", "/usr/lib/i386-linux-gnu", "/lib/i386-linux-gnu",
                 "/usr/i686-linux-gnu/lib")
@@ -15,26 +15,24 @@ ELF_MAGIC = b"\x7fELF"
 ELF_32_BIT, ELF_I386 = 1, b"\3\0"
 
 
-def elf_header(entry: Entry | None) -> bytes:
-    """Empty unless the entry is an ELF file on the host."""
-    if not isinstance(entry, File) or not isinstance(entry.source, Path):
-        return b""
-    with open(entry.source, "rb") as file:
+def elf_header(path: Path) -> bytes:
+    """Empty unless it is an ELF file."""
+    with open(path, "rb") as file:
         header = file.read(20)
     return header if len(header) == 20 and header.startswith(ELF_MAGIC) else b""
 
 
-def is_i386(header: bytes) -> bool:
-    return header[4] == ELF_32_BIT and header[18:20] == ELF_I386
+def is_i386(path: Path) -> bool:
+    header = elf_header(path)
+    return header[18:20] == ELF_I386 and header[4] == ELF_32_BIT
 
 
 def needed_by(entry: Entry) -> list[str]:
     """The file names of the loader and libraries that an i386 ELF file asks for."""
-    header = elf_header(entry)
-    if not header or not is_i386(header):
+    source = host_path(entry)
+    if not source or not is_i386(source):
         return []
-    assert isinstance(entry, File) and isinstance(entry.source, Path)
-    output = run_tool("readelf", "--wide", "--segments", "--dynamic", str(entry.source),
+    output = run_tool("readelf", "--wide", "--segments", "--dynamic", str(source),
                       check=False).stdout
     paths = re.findall(r"(?:program interpreter: |Shared library: \[)(.*)\]$", output, re.MULTILINE)
     return [posixpath.basename(path) for path in paths]

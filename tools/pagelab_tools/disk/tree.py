@@ -35,6 +35,11 @@ class File:
 Entry = Folder | Link | File
 
 
+def host_path(entry: Entry | None) -> Path | None:
+    """None unless the entry is a copy of a file on the host."""
+    return entry.source if isinstance(entry, File) and isinstance(entry.source, Path) else None
+
+
 class Tree:
     """Entries by absolute guest path, each after its folder. A later file replaces an earlier.
 

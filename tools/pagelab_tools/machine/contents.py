@@ -9,7 +9,7 @@ from ..base.errors import PagelabError, note
 from ..base.host import SOURCE_ROOT
 from ..disk import image
 from ..disk.libraries import add_libraries
-from ..disk.tree import File, Link, Tree
+from ..disk.tree import File, Link, Tree, host_path
 from . import own_program
 from .build import Guest
 from .options import RunOptions
@@ -71,10 +71,9 @@ def put_own_program(tree: Tree, options: RunOptions, guest: Guest) -> list[str]:
     if not own_program.is_path(word):
         return options.command
     entry = tree.find(word)
-    is_ours = (isinstance(entry, File) and isinstance(entry.source, Path)
-               and entry.source.parent == guest.programs.absolute())
-    if is_ours:  # but ./bin/sort is the user's, if they have one
-        supplied = os.path.isabs(word)
+    source = host_path(entry)
+    if source and source.parent == guest.programs.absolute():  # it is one of ours
+        supplied = os.path.isabs(word)  # but ./bin/sort is the user's, if they have one
     else:  # mine.c is a source even if the guest has a copy too, since PATH does not lead there
         supplied = "/" in word and (isinstance(entry, File)
                                     or image.kept_has(options.disk, tree.resolve(word)))

@@ -13,7 +13,6 @@ from pathlib import Path
 from ..base.errors import FAILED, PagelabError
 from ..base.host import SOURCE_ROOT, locked
 from ..disk.libraries import elf_header, is_i386
-from ..disk.tree import File
 from . import build
 
 # Not the path that was typed: there, a kept disk would supply this run's copy to the next run.
@@ -52,8 +51,8 @@ def compiled(source: str, real_path: str, _content: bytes) -> Path:
 
 
 def check_machine(word: str, program: Path) -> None:
-    header = elf_header(File(program, 0))
-    if not header or is_i386(header):
+    header = elf_header(program)
+    if not header or is_i386(program):
         return
     kind = "a 64-bit program" if header[4] == 2 else "a program for another processor"
     name = as_argument(os.path.normpath(word))

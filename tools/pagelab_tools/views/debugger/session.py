@@ -17,8 +17,8 @@ from typing import IO, Iterator, Sequence
 
 from ...base.errors import TIMED_OUT, PagelabError, note
 from ...base.host import SOURCE_ROOT, find_tool, run_tool
-from ...disk.libraries import elf_header, is_i386
-from ...disk.tree import File
+from ...disk.libraries import is_i386
+from ...disk.tree import host_path
 from ...machine import build, contents, machine
 from ...machine.link import descriptor_sink
 from ...machine.options import RunOptions
@@ -35,11 +35,9 @@ def symbol_files(options: RunOptions, guest: build.Guest) -> dict[str, str]:
     tree = contents.gather(options, {}, guest, {})
     files = {}
     for path, entry in tree.entries.items():
-        header = elf_header(entry)
-        if header and is_i386(header) and isinstance(entry, File):
-            assert isinstance(entry.source, Path)
-            ours = entry.source.parent == guest.programs.absolute()
-            source = guest.program_symbols / entry.source.name if ours else entry.source
+        if (source := host_path(entry)) and is_i386(source):
+            if source.parent == guest.programs.absolute():
+                source = guest.program_symbols / source.name
             files[posixpath.basename(path)] = str(source.absolute())
     return files
 
