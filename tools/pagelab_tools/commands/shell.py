@@ -10,7 +10,6 @@ import os
 import tempfile
 import termios
 from pathlib import Path
-from typing import Iterator
 
 from ..base.errors import note
 from ..machine import busybox, machine
@@ -38,22 +37,13 @@ def pass_keys_through(terminal: int) -> None:
     termios.tcsetattr(terminal, termios.TCSADRAIN, mode)
 
 
-@contextlib.contextmanager
-def restoring(terminal: int) -> Iterator[None]:
-    saved = termios.tcgetattr(terminal)
-    try:
-        yield
-    finally:
-        termios.tcsetattr(terminal, termios.TCSADRAIN, saved)
-
-
 def run(args: argparse.Namespace) -> int:
     options = RunOptions.from_args(args)
     hooks = machine.Hooks.attached()
     with contextlib.ExitStack() as stack:
         if os.isatty(0):
             note("to quit, type exit or Ctrl-D; Ctrl-] stops the machine at once, without saving")
-            stack.enter_context(restoring(0))
+            stack.callback(termios.tcsetattr, 0, termios.TCSADRAIN, termios.tcgetattr(0))
             hooks.console = True
             hooks.on_start = lambda _: pass_keys_through(0)  # until then, Ctrl-C stops the build
         elif options.display:

@@ -123,7 +123,7 @@ class Gdb:
     def __init__(self, session: Session, commands: Sequence[str], batch: bool,
                  output: IO[bytes] | None = None) -> None:
         self.session = session
-        self.output = output
+        self.batch, self.output = batch, output
         self.command = [find_tool("setpriv"), "--pdeathsig", "KILL", find_gdb(), "--quiet",
                         *(["--batch", "--nx"] if batch else []), "-x", str(session.script),
                         "-ex", "continue", *(word for text in commands for word in ("-ex", text))]
@@ -132,6 +132,8 @@ class Gdb:
         session.hooks.on_start = self.start
 
     def start(self, qemu: Qemu) -> None:
+        if not self.batch:  # from here on, Ctrl-C is gdb's
+            signal.signal(signal.SIGINT, lambda number, frame: None)
         if self.session.wait_for_socket(qemu):
             self.process = subprocess.Popen(self.command, stdout=self.output, stderr=self.output)
             threading.Thread(target=self.outlast, args=(qemu,), daemon=True).start()
@@ -161,12 +163,6 @@ def debug(options: RunOptions, stdin: bytes, commands: Sequence[str], batch: boo
     check_gdb()
     with prepared(options, stdin, book_fault) as session, \
             contextlib.closing(Gdb(session, commands, batch)) as gdb:
-        def start(qemu: Qemu) -> None:
-            if not batch:  # from here on, Ctrl-C is gdb's
-                signal.signal(signal.SIGINT, lambda number, frame: None)
-            gdb.start(qemu)
-
-        session.hooks.on_start = start
         result = machine.run(options, session.hooks)
         if result.failure and session.ended_by_gdb and result.status != TIMED_OUT:
             return gdb.wait()
