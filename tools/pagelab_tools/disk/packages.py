@@ -56,6 +56,15 @@ def fetch(name: str, follow: str = "", architecture: str = "i386") -> list[Path]
         return store.cached(name, follow) or store.download(name, follow)
 
 
+def fetch_if_possible(name: str, what: str) -> list[Path]:
+    """For what a run can do without. Empty, with a note, if it cannot be had."""
+    try:
+        return fetch(name)
+    except PagelabError as error:
+        note(f"going on without {what}: {str(error).splitlines()[0]}")
+        return []
+
+
 class Store:
     """The cache: apt's state, unpacked/NAME_VERSION/, and in NEEDS lists of such folders."""
 

@@ -3,7 +3,6 @@ usual text tools. It has a folder of its own, last on PATH, so it hides no other
 
 from pathlib import Path
 
-from ..base.errors import PagelabError, note
 from ..base.host import SOURCE_ROOT
 from ..disk import packages
 from .contents import DEFAULT_PATH
@@ -18,14 +17,12 @@ SHELL = [f"{GUEST_FOLDER}/ash", "+m"]  # without job control, which the kernel l
 
 def add_to(options: RunOptions, scratch: Path) -> bool:
     """Returns whether BusyBox could be had. `scratch` is an empty folder that outlasts the run."""
-    try:
-        package = packages.fetch("busybox-static")[0]
-    except PagelabError as error:
-        note(f"going on without BusyBox (history, grep, head, sort): {str(error).splitlines()[0]}")
+    folders = packages.fetch_if_possible("busybox-static", "BusyBox (history, grep, head, sort)")
+    if not folders:
         return False
     for name in LINKED:
         (scratch / name).symlink_to("busybox")
-    binary = next(package.glob("**/bin/busybox"))
+    binary = next(folders[0].glob("**/bin/busybox"))
     options.add[:0] = [f"{scratch}:{GUEST_FOLDER}", f"{binary}:{GUEST_FOLDER}/busybox",
                        f"{SOURCE_ROOT / 'user/sh/profile'}:{GUEST_FOLDER}/profile"]
     options.env[:0] = [f"PATH={DEFAULT_PATH}:{GUEST_FOLDER}", f"ENV={GUEST_FOLDER}/profile"]

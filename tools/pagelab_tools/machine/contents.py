@@ -1,11 +1,9 @@
 """Decides what goes on the disk for a run."""
 
 import os
-from pathlib import Path
 from typing import Iterable
 
 from .. import VERSION
-from ..base.errors import PagelabError, note
 from ..base.host import SOURCE_ROOT
 from ..disk import image
 from ..disk.libraries import add_libraries
@@ -29,26 +27,18 @@ def grub_script(settings: dict[str, str]) -> bytes:
     return f"# pagelab {VERSION}\nmultiboot2 /boot/kernel {words}\nboot\noutb 0xf4 0\n".encode()
 
 
-def terminal_descriptions() -> list[Path]:
-    """Few programs need them, so a run goes on if they cannot be had."""
-    from ..disk.packages import fetch
-    try:
-        return fetch("ncurses-base")
-    except PagelabError as error:
-        note(f"going on without ncurses-base, which top needs: {str(error).splitlines()[0]}")
-        return []
-
-
 def put_programs(tree: Tree, guest: Guest, package_names: list[str]) -> None:
     """A package that was asked for replaces our programs; one that it merely needs does not."""
     closures = []
     if package_names:
-        from ..disk.packages import fetch  # slow to import, and most runs have no use for it
-        closures = [fetch(name) for name in package_names]
+        from ..disk import packages  # slow to import, and most runs have no use for it
+        closures = [packages.fetch(name) for name in package_names]
         # Every Debian has the descriptions of terminals, so no package says that it needs them.
+        # Few programs do, so a run goes on if they cannot be had.
         for closure in closures:
             if any(folder.name.startswith("libtinfo") for folder in closure):
-                closure += terminal_descriptions()
+                closure += packages.fetch_if_possible("ncurses-base",
+                                                      "ncurses-base, which top needs")
     for folder in dict.fromkeys(folder for _, *needs in closures for folder in needs):
         tree.put_copy("/", folder)
     tree.put_copy("/bin", guest.programs)
