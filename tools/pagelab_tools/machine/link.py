@@ -6,10 +6,10 @@ import re
 import select
 import socket
 import struct
-from dataclasses import dataclass
+import threading
 from typing import Callable
 
-from ..base.errors import FAILED, PagelabError
+from ..base.errors import FAILED, TIMED_OUT, PagelabError
 from .qemu import Qemu, keep_on_core
 
 Sink = Callable[[bytes], object]
@@ -19,16 +19,6 @@ MAX_PAYLOAD = 4092
 CHUNK = 1 << 16
 QUIT_KEY = b"\x1d"  # Ctrl-]
 NO_LINK = re.compile(rb"pagelab: (no link to the host: .*)\n")
-
-
-@dataclass(frozen=True)
-class Streams:
-    stdin: bytes | int  # the content, or a descriptor to read when the guest asks
-    stdout: Sink
-    stderr: Sink
-    log: Sink  # kernel messages, and QEMU's
-    events: Sink
-    console: bool  # the serial port is the program's terminal, and `stdin` its keyboard
 
 
 def descriptor_sink(descriptor: int) -> Sink:
@@ -53,32 +43,52 @@ def read_some(descriptor: int, size: int) -> bytes:
 class Link:
     """Carries one machine's input and output until QEMU ends."""
 
-    def __init__(self, qemu: Qemu, streams: Streams) -> None:
+    def __init__(self, qemu: Qemu, *, stdin: bytes | int, stdout: Sink, stderr: Sink, log: Sink,
+                 events: Sink, console: bool) -> None:
         self.qemu = qemu
-        self.streams = streams
-        self.status: int | None = None
+        self.stdin = stdin  # the content, or a descriptor to read when the guest asks
+        self.log = log  # kernel messages, and QEMU's
+        self.outputs = {"O": stdout, "E": stderr, "K": log, "V": events}  # by type of message
+        # On a console, the serial port is the program's terminal, and `stdin` its keyboard.
+        self.serial_output = stdout if console else self.log_serial
+        self.keyboard_open = console
+        self.status: int | None = None  # until the kernel powers off in good order
+        self.failure = FAILED, "the machine stopped early: a kernel panic or a failed boot"
         self.counters: dict[str, int] = {}
-        self.quit_by_user = False
         self.received = b""  # the start of a message
         self.serial_tail = b""  # the unfinished line of the serial port
         self.wanted = 0  # bytes that a waiting read of standard input asks for
         self.stdin_position = 0
-        self.keyboard_open = streams.console
+
+    def stop(self, status: int, reason: str) -> None:
+        self.failure = status, reason
+        self.qemu.process.kill()
+
+    def serve_until(self, timeout: float | None) -> None:
+        """A thread keeps the time, since a sink may block this one."""
+        if not timeout:
+            return self.serve()
+        timer = threading.Timer(timeout, self.stop, [TIMED_OUT, f"timed out after {timeout:g} s"])
+        timer.daemon = True
+        timer.start()
+        try:
+            self.serve()
+        finally:
+            timer.cancel()
 
     def serve(self) -> None:
         assert self.qemu.process.stdout is not None
-        streams = self.streams
         sinks: dict[int, Sink] = {
             self.qemu.link.fileno(): self.receive,
-            self.qemu.serial.fileno(): streams.stdout if streams.console else self.log_serial,
-            self.qemu.process.stdout.fileno(): streams.log,
+            self.qemu.serial.fileno(): self.serial_output,
+            self.qemu.process.stdout.fileno(): self.log,
         }
         while sinks:
             poll = select.poll()
             for descriptor in sinks:
                 poll.register(descriptor, select.POLLIN)
-            if isinstance(streams.stdin, int) and (self.wanted or self.keyboard_open):
-                poll.register(streams.stdin, select.POLLIN)
+            if isinstance(self.stdin, int) and (self.wanted or self.keyboard_open):
+                poll.register(self.stdin, select.POLLIN)
             for descriptor, _ in poll.poll():
                 if descriptor not in sinks:
                     self.forward_input(descriptor)
@@ -92,7 +102,7 @@ class Link:
         data = data.replace(b"\r", b"")
         text = self.serial_tail + data
         self.serial_tail = text.rpartition(b"\n")[2][:MAX_PAYLOAD]
-        self.streams.log(data)
+        self.log(data)
         if complaint := NO_LINK.search(text):
             raise PagelabError(f"the kernel has {complaint[1].decode(errors='replace')}; "
                                "`pagelab doctor` shows QEMU's version", FAILED)
@@ -104,8 +114,7 @@ class Link:
         keys = read_some(descriptor, MAX_PAYLOAD)
         if not keys or QUIT_KEY in keys:
             self.keyboard_open = False
-            self.quit_by_user = True
-            self.qemu.process.kill()
+            self.stop(0, "stopped from the keyboard")
         else:
             send(self.qemu.serial, keys)
 
@@ -130,14 +139,8 @@ class Link:
 
     def handle(self, kind: str, payload: bytes) -> None:
         """Acts on one message. Types that a later kernel may add are skipped."""
-        if kind == "O":
-            self.streams.stdout(payload)
-        elif kind == "E":
-            self.streams.stderr(payload)
-        elif kind == "K":
-            self.streams.log(payload)
-        elif kind == "V":
-            self.streams.events(payload)
+        if kind in self.outputs:
+            self.outputs[kind](payload)
         elif kind == "S":
             keep_on_core(self.qemu.process.pid, self.qemu.core)
         elif kind == "R":
@@ -151,10 +154,10 @@ class Link:
 
     def request_input(self, count: int) -> None:
         self.wanted = min(count, MAX_PAYLOAD)
-        if isinstance(self.streams.stdin, bytes):
+        if isinstance(self.stdin, bytes):
             start = self.stdin_position
             self.stdin_position += self.wanted
-            self.answer(self.streams.stdin[start:self.stdin_position])
+            self.answer(self.stdin[start:self.stdin_position])
         elif not self.wanted:
             self.answer(b"")
 

@@ -8,15 +8,14 @@ Every command that boots the kernel comes through run(). Several threads may cal
 
 import json
 import os
-import threading
 from dataclasses import dataclass, field
 from typing import Callable, Sequence
 
-from ..base.errors import FAILED, TIMED_OUT, PagelabError
+from ..base.errors import FAILED, PagelabError
 from ..base.host import check_output_path
 from ..disk import image
 from . import build, contents, qemu
-from .link import Link, Sink, Streams, descriptor_sink
+from .link import Link, Sink, descriptor_sink
 from .options import RunOptions
 
 LEAK_COUNTERS = ("leaked_frames", "leaked_slots", "leaked_objects")
@@ -96,46 +95,20 @@ def run(options: RunOptions, hooks: Hooks | None = None) -> Result:
 def boot(disk: image.Image, options: RunOptions, hooks: Hooks, loader: list[str]) -> Result:
     stdout, stderr = bytearray(), bytearray()
     stderr_sink = hooks.stderr or stderr.extend
-    streams = Streams(hooks.stdin, hooks.stdout or stdout.extend, stderr_sink,
-                      hooks.log or stderr_sink, hooks.events or len, hooks.console)
     rules = hooks.blkdebug(disk) if callable(hooks.blkdebug) else hooks.blkdebug
-    nodes = qemu.numa_arguments(options.mem, options.numa) if options.numa else []
-    with qemu.started(disk.path, options.mem, display=options.display, blkdebug=rules,
-                      own_session=hooks.own_session, one_core=options.one_core or options.tuned,
-                      extra_arguments=[*nodes, *loader, *hooks.qemu_arguments]) as machine:
+    with qemu.started(disk.path, options, blkdebug=rules, own_session=hooks.own_session,
+                      extra_arguments=[*loader, *hooks.qemu_arguments]) as machine:
         if hooks.on_start:
             hooks.on_start(machine)
-        link = Link(machine, streams)
-        timed_out = serve_until(link, options.timeout)
+        link = Link(machine, stdin=hooks.stdin, stdout=hooks.stdout or stdout.extend,
+                    stderr=stderr_sink, log=hooks.log or stderr_sink, events=hooks.events or len,
+                    console=hooks.console)
+        link.serve_until(options.timeout)
 
     if link.status is not None:
         return Result(link.status, link.counters, bytes(stdout), bytes(stderr))
-    if timed_out:
-        status, failure = TIMED_OUT, f"timed out after {options.timeout:g} s"
-    elif link.quit_by_user:
-        status, failure = 0, "stopped from the keyboard"
-    else:
-        status, failure = FAILED, "the machine stopped early: a kernel panic or a failed boot"
+    status, failure = link.failure
     return Result(status, {}, bytes(stdout), bytes(stderr), failure)
-
-
-def serve_until(link: Link, timeout: float | None) -> bool:
-    """Returns whether the time ran out. A thread keeps it, since a sink may block this one."""
-    expired = threading.Event()
-
-    def expire() -> None:
-        expired.set()
-        link.qemu.process.kill()
-
-    timer = threading.Timer(timeout or 0, expire)
-    timer.daemon = True
-    if timeout:
-        timer.start()
-    try:
-        link.serve()
-    finally:
-        timer.cancel()
-    return expired.is_set()
 
 
 def write_stats(path: str | None, counters: dict[str, int]) -> None:

@@ -12,6 +12,7 @@ from typing import Iterator, Sequence
 
 from ..base.errors import FAILED, PagelabError
 from ..base.host import find_tool, memory_file, path_of, run_tool
+from .options import RunOptions
 
 EMULATOR = "qemu-system-i386"
 NODE_ALIGNMENT = 8 << 10  # QEMU rounds the size of RAM to this
@@ -123,8 +124,8 @@ def port_arguments(link: int, serial: int) -> list[str]:
 
 
 @contextlib.contextmanager
-def started(image: str, mem: int, *, display: bool, blkdebug: str, own_session: bool,
-            one_core: bool, extra_arguments: Sequence[str]) -> Iterator[Qemu]:
+def started(image: str, options: RunOptions, *, blkdebug: str, own_session: bool,
+            extra_arguments: Sequence[str]) -> Iterator[Qemu]:
     """A running machine, killed on the way out."""
     with contextlib.ExitStack() as stack:
         link, guest_link = socket.socketpair()
@@ -134,10 +135,13 @@ def started(image: str, mem: int, *, display: bool, blkdebug: str, own_session: 
         if blkdebug:
             rules = stack.enter_context(memory_file(blkdebug.encode()))
             image = f"blkdebug:{path_of(rules)}:{image}"
+        one_core = options.one_core or options.tuned
         core = stack.enter_context(core_of_its_own()) if one_core else None
-        command = [*base_command(mem, image),
+        command = [*base_command(options.mem, image),
                    *port_arguments(guest_link.fileno(), guest_serial.fileno()),
-                   *(display_arguments() if display else ["-display", "none"]), *extra_arguments]
+                   *(display_arguments() if options.display else ["-display", "none"]),
+                   *(numa_arguments(options.mem, options.numa) if options.numa else []),
+                   *extra_arguments]
         process = stack.enter_context(subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
             pass_fds=(guest_link.fileno(), guest_serial.fileno()), start_new_session=own_session))
