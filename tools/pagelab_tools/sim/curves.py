@@ -18,8 +18,7 @@ def has_curve(policy: Algorithm) -> bool:
 
 def one_pass(policy: Algorithm, string: PageString, most_frames: int) -> Iterator[Record]:
     """Lines of progress, and last the curve."""
-    return engine.parsed(engine.text(["curve", policy.source, path_of(string.file),
-                                      str(most_frames)]))
+    return engine.ask(["curve", policy.source, path_of(string.file), str(most_frames)])
 
 
 def counts_at(curve: Record, frames: Sequence[int], references: int) -> Sequence[Record]:

@@ -1,12 +1,12 @@
 """Starts the simulator's engine, tools/sim/main.c, and reads what it prints."""
 
+import itertools
 import json
-import os
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
-from typing import Any, Iterable, Iterator, Sequence
+from typing import Any, Iterator, Sequence
 
 from ..base.host import path_of
 from ..machine import build
@@ -31,18 +31,17 @@ class Algorithm:
         return {parameter["name"] for parameter in self.parameters}
 
 
-def text(arguments: Sequence[str], sanitized: bool = False, quiet: bool = False) -> Iterator[bytes]:
-    """Yields what the engine prints, in whole lines, and unless `quiet` passes on whatever the
-    policy does."""
+def ask(arguments: Sequence[str], sanitized: bool = False, quiet: bool = False) -> Iterator[Record]:
+    """Yields each line that the engine prints, and unless `quiet` passes on whatever the policy
+    does."""
     program = build.build_folder() / "sim" / ("simulate-checked" if sanitized else "simulate")
     with tempfile.TemporaryFile() as messages, subprocess.Popen(
             [str(program), *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
             stderr=messages) as process:
         try:
-            rest = b""
-            while process.stdout and (piece := os.read(process.stdout.fileno(), 1 << 20)):
-                lines, end, rest = (rest + piece).rpartition(b"\n")
-                yield lines + end
+            for line in process.stdout or ():
+                if line.endswith(b"\n"):  # a crash may cut the last one short
+                    yield json.loads(line.decode(errors="replace"))
             process.wait()
         finally:
             process.kill()
@@ -53,11 +52,6 @@ def text(arguments: Sequence[str], sanitized: bool = False, quiet: bool = False)
             sys.stderr.write(messages.read().decode(errors="replace"))
 
 
-def parsed(pieces: Iterable[bytes]) -> Iterator[Record]:
-    return (json.loads(line.decode(errors="replace"))
-            for lines in pieces for line in lines.splitlines())
-
-
 def object_and_label(source: str) -> list[str]:
     """The engine's two arguments for a policy."""
     folder = build.build_folder() / "sim"
@@ -66,20 +60,18 @@ def object_and_label(source: str) -> list[str]:
     return [str(folder / f"policy/{source}.so"), source]
 
 
-def describe(sources: Sequence[str], sanitized: bool = False) -> list[Record]:
-    """A record for each of these policies, then for each prefetcher, then for the mechanism."""
+def describe(sources: Sequence[str], sanitized: bool = False) -> list[Algorithm]:
+    """Each of these policies, then each prefetcher, then the mechanism."""
     arguments = [word for source in sources for word in object_and_label(source)]
-    return list(parsed(text(["describe", *arguments], sanitized)))
-
-
-def algorithm_of(record: Record, source: str = "") -> Algorithm:
-    return Algorithm(record["name"], record["summary"], record["offline"], record["parameters"],
-                     source, source.endswith(".c"), record["ticks"])
+    records = ask(["describe", *arguments], sanitized)
+    return [Algorithm(record["name"], record["summary"], record["offline"], record["parameters"],
+                      source, source.endswith(".c"), record["ticks"])
+            for record, source in zip(records, itertools.chain(sources, itertools.repeat("")))]
 
 
 def run(mode: str, policy: Algorithm, string: PageString, prefetcher: str, frames: Sequence[int],
-        settings: dict[str, str], quiet: bool = False) -> Iterator[bytes]:
+        settings: dict[str, str], quiet: bool = False) -> Iterator[Record]:
     """`mode` is "run" or "steps". `settings` may hold the engine's own options too."""
-    return text([mode, *object_and_label(policy.source), path_of(string.file), prefetcher,
-                 ",".join(map(str, frames)), *map("=".join, settings.items())],
-                policy.outside, quiet)
+    return ask([mode, *object_and_label(policy.source), path_of(string.file), prefetcher,
+                ",".join(map(str, frames)), *map("=".join, settings.items())],
+               policy.outside, quiet)

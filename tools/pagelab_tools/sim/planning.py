@@ -3,7 +3,7 @@
 import argparse
 import functools
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ContextManager, Iterable, Sequence
 
 from ..base import batch
@@ -11,7 +11,7 @@ from ..base.errors import PagelabError, note, printable
 from ..machine import build
 from ..machine.options import DEFAULT_POLICY, parse_setting
 from . import curves, engine, opening, traces, traits, variations
-from .engine import Algorithm, algorithm_of
+from .engine import Algorithm
 from .opening import Opening
 from .start_table import StartTable
 from .traces import PageString
@@ -85,20 +85,17 @@ def catalogue() -> Catalogue:
     """Builds the simulator, and asks it about everything in the tree."""
     build.make("sim")
     names = build.policy_names()
-    *records, mechanism = engine.describe(names)
+    *found, mechanism = engine.describe(names)
     prefetchers = [Algorithm("none", "pure demand paging", False, []),
-                   *sorted(map(algorithm_of, records[len(names):]), key=lambda item: item.name)]
-    return Catalogue({name: algorithm_of(record, name) for name, record in zip(names, records)},
-                     {item.name: item for item in prefetchers}, algorithm_of(mechanism))
+                   *sorted(found[len(names):], key=lambda item: item.name)]
+    return Catalogue(dict(zip(names, found)), {item.name: item for item in prefetchers}, mechanism)
 
 
 def outside_policy(path: str, taken: Iterable[str] = ()) -> Algorithm:
     """Builds a policy from a file. It goes by the file's name if its own is taken."""
     build.make("sim-outside", f"POLICY={build.resolve_policy(path)[0]}")
-    record, *_ = engine.describe([path], sanitized=True)
-    if record["name"] in taken:
-        record["name"] = printable(path)
-    return algorithm_of(record, path)
+    policy, *_ = engine.describe([path], sanitized=True)
+    return replace(policy, name=printable(path)) if policy.name in taken else policy
 
 
 def choose_policies(sources: Sequence[str], known: Catalogue) -> list[Algorithm]:

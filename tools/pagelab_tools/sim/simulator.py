@@ -39,8 +39,7 @@ def start(mode: str, made: Plan, policy: Algorithm, frames: Sequence[int], strin
     with memory_file(first.encode()) as file:
         if first.steps:
             settings |= {"--opening": path_of(file), "--origin": str(first.origin)}
-        yield from engine.parsed(
-            engine.run(mode, policy, string, made.prefetcher.name, frames, settings))
+        yield from engine.run(mode, policy, string, made.prefetcher.name, frames, settings)
 
 
 def row_of(made: Plan, policy: Algorithm, counts: Record) -> Record:

@@ -72,8 +72,8 @@ def kind_of_hand(steps: Sequence[Record], choices: Sequence[Record]) -> Hand:
 def observe(policy: Algorithm, settings: dict[str, str]) -> Traits:
     with traces.read(None, PROBE, "pages") as string:
         try:
-            lines = list(engine.parsed(engine.run("steps", policy, string, "none", [PROBE_FRAMES],
-                                                  settings | {"--choices": "1"}, quiet=True)))
+            lines = list(engine.run("steps", policy, string, "none", [PROBE_FRAMES],
+                                    settings | {"--choices": "1"}, quiet=True))
         except PagelabError as error:
             if error.status != FAILED:
                 raise
