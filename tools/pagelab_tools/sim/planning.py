@@ -3,7 +3,7 @@
 import argparse
 import functools
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import ContextManager, Iterable, Sequence
 
 from ..base import batch
@@ -15,7 +15,7 @@ from .engine import Algorithm
 from .opening import Opening
 from .start_table import StartTable
 from .traces import PageString
-from .traits import Traits
+from .traits import Hand, Score, Traits
 from .variations import Variations
 
 MAX_FRAMES = 1 << 24
@@ -53,6 +53,12 @@ class Plan:
         if policy.name not in self._traits:
             self._traits[policy.name] = traits.observe(policy, self.settings_for(policy))
         return self._traits[policy.name]
+
+    def traits_if_any(self, policy: Algorithm) -> Traits:
+        try:
+            return self.traits_of(policy)
+        except PagelabError:  # a broken policy is best shown on the user's string
+            return Traits(Score.OTHER, 0, Hand.NONE, ignores_arrival=False)
 
     def tick(self) -> str:
         """References between two ticks, as the user wrote it."""
@@ -218,4 +224,5 @@ def announce(made: Plan, string: PageString) -> None:
 
 
 def read_trace(made: Plan, args: argparse.Namespace) -> ContextManager[PageString]:
-    return traces.from_args(args, made.variations.page_names())
+    return traces.read(args.trace, args.refs, names=made.variations.page_names(),
+                       **asdict(traces.choices_in(args)))

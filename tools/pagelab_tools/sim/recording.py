@@ -1,16 +1,14 @@
 """A simulated run as the kernel's event records, for the report. See tools/sim/events.h."""
 
-import contextlib
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from ..base.errors import PagelabError
 from ..base.host import memory_file, path_of
 from . import simulator
-from .engine import Algorithm, Record
+from .engine import Record
 from .planning import Plan
 from .traces import PageString
-from .traits import Hand, Score, Traits
+from .traits import Score, Traits
 
 # In references times frames, since both look at every frame.
 MOST_EXPLAINED, MOST_SCORED = 50_000, 2_000_000
@@ -36,12 +34,6 @@ class Recording:
     row: Record = field(default_factory=dict)  # as `sim` prints it, for the whole string
 
 
-def traits_if_any(made: Plan, policy: Algorithm) -> Traits:
-    with contextlib.suppress(PagelabError):  # a broken policy is best shown on the user's string
-        return made.traits_of(policy)
-    return Traits(Score.OTHER, 0, Hand.NONE, ignores_arrival=False)
-
-
 def score_looks(traits: Traits, cells: int) -> ScoreLooks:
     """A score that might be out of date is not shown at all."""
     if cells <= MOST_SCORED:
@@ -53,7 +45,7 @@ def score_looks(traits: Traits, cells: int) -> ScoreLooks:
 def record(made: Plan, string: PageString, window: int, limit: int) -> Recording:
     """Runs a plan of one policy and one frame count. The records stop at about `limit`."""
     [policy], [frames] = made.policies, made.frames
-    traits, cells = traits_if_any(made, policy), string.references * frames
+    traits, cells = made.traits_if_any(policy), string.references * frames
     origin = made.opening_for(policy, string).origin
     result = Recording(traits, origin if traits.score == Score.STAMP else 0)
     with memory_file() as file:

@@ -6,13 +6,12 @@
 """
 
 import bisect
-import contextlib
 import functools
 from typing import Iterable, Iterator, Sequence
 
 from .. import VERSION
 from ..base import batch
-from ..base.errors import PagelabError, note
+from ..base.errors import note
 from ..base.host import memory_file, path_of
 from ..base.tables import OnDemand
 from . import curves, engine
@@ -162,9 +161,8 @@ def steps(made: Plan, policy: Algorithm, frames: int, string: PageString,
     origin = made.opening_for(policy, string).origin
     if origin and made.traits_of(policy).score == Score.STAMP:
         lines = with_table_time(lines, origin)
-    with contextlib.suppress(PagelabError):  # a broken policy is best shown on the user's string
-        if policy.takes_ticks and made.traits_of(policy).score_bits:
-            header["score_bits"] = made.traits_of(policy).score_bits
+    if policy.takes_ticks and (bits := made.traits_if_any(policy).score_bits):
+        header["score_bits"] = bits
     if why:
         from .reasons import Narrator  # only now: every run of `sim` loads this module
         lines = Narrator(policy, made.settings_for(policy), made.variations.ties,

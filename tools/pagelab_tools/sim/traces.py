@@ -214,11 +214,6 @@ def read(path: str | None, refs: str | None = None, format: str = "auto",
         yield string
 
 
-def from_args(args: argparse.Namespace,
-              names: Sequence[str] = ()) -> contextlib.AbstractContextManager[PageString]:
-    return read(args.trace, args.refs, names=names, **dataclasses.asdict(choices_in(args)))
-
-
 def failure_of(status: int, messages: bytes) -> PagelabError:
     """The error for one of the simulator's programs, whose last line says what went wrong."""
     report, mark, message = os.fsdecode(messages).rpartition("pagelab: ")
