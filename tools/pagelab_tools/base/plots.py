@@ -5,13 +5,12 @@ Each line has its own marker too, so a plot survives printing in grey.
 """
 
 import contextlib
-import importlib.util
 import textwrap
 from dataclasses import dataclass
 from typing import Any, Iterator, Sequence
 
 from .. import VERSION
-from .errors import FAILED, PagelabError, printable
+from .errors import printable
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 MARKERS = "os^Dv"
@@ -52,12 +51,6 @@ class Plot:
     x_label: str
     panels: Sequence[Panel]
     shade: tuple[float, str] | None = None  # from this x onwards, and what that means
-
-
-def check_available() -> None:
-    """For calling before the long work whose results are to be drawn."""
-    if importlib.util.find_spec("matplotlib") is None:
-        raise PagelabError("--plot needs matplotlib: install python3-matplotlib", FAILED)
 
 
 @contextlib.contextmanager

@@ -2,12 +2,13 @@
 
 import argparse
 import csv
+import importlib.util
 import io
 import json
 import sys
 from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence, TypeVar
 
-from . import plots
+from .errors import FAILED, PagelabError
 from .host import check_output_path
 
 Value = str | int | float | bool | None
@@ -89,10 +90,12 @@ def print_results(args: argparse.Namespace, rows: Sequence[Row],
 
 
 def parse_plot_path(text: str) -> str:
+    """Refuses, before the long work, a plot that could not be drawn after it."""
     if not text.lower().endswith(PLOT_FORMATS):
         raise argparse.ArgumentTypeError(f"'{text}' must end in one of {', '.join(PLOT_FORMATS)}")
     check_output_path(text)
-    plots.check_available()
+    if importlib.util.find_spec("matplotlib") is None:
+        raise PagelabError("--plot needs matplotlib: install python3-matplotlib", FAILED)
     return text
 
 

@@ -68,10 +68,6 @@ def run(args: argparse.Namespace) -> int:
     with_steps = args.steps or args.why
     if with_steps and args.csv:
         raise PagelabError("--steps prints a table, or JSON lines with --json, but not CSV")
-    if args.plot:
-        from ..base import plots  # only now: they take as long to load as a short run
-        from ..sim import comparison
-        plots.check_available()
     plan = planning.plan_from_args(args)
     with planning.read_trace(plan, args) as string:
         planning.announce(plan, string)
@@ -81,5 +77,7 @@ def run(args: argparse.Namespace) -> int:
         else:
             results.print_rows(rows := simulator.simulate(plan, string), args)
         if args.plot:
+            from ..base import plots  # only now: they take as long to load as a short run
+            from ..sim import comparison
             plots.save(comparison.of_trace(plan, string, rows, args.refs).plot(), args.plot)
     return 0
