@@ -9,30 +9,24 @@ from ...machine.events.records import Event, EventType, FaultKind, ProcessNames
 from ...machine.link import Sink
 from .wording import tell
 
-
-@dataclass(frozen=True)
-class Topic:
-    word: str
-    about_a_page: bool = True
-
-
-TOPICS: dict[int, Topic] = {
-    EventType.FAULT: Topic("fault"),
-    EventType.REFUSED: Topic("refusal"),
-    EventType.LOAD: Topic("load"),
-    EventType.VICTIM: Topic("victim"),
-    EventType.WRITE: Topic("write-back"),
-    EventType.EVICTED: Topic("eviction"),
-    EventType.COPY: Topic("copy"),
-    EventType.SUSPEND: Topic("suspend", about_a_page=False),
-    EventType.RESUME: Topic("resume", about_a_page=False),
-    EventType.PLACE: Topic("place"),
-    EventType.MIGRATE: Topic("migrate"),
-    EventType.NODE: Topic("node", about_a_page=False),
-    EventType.SEGMENT: Topic("segment", about_a_page=False),
+TOPICS: dict[int, str] = {
+    EventType.FAULT: "fault",
+    EventType.REFUSED: "refusal",
+    EventType.LOAD: "load",
+    EventType.VICTIM: "victim",
+    EventType.WRITE: "write-back",
+    EventType.EVICTED: "eviction",
+    EventType.COPY: "copy",
+    EventType.SUSPEND: "suspend",
+    EventType.RESUME: "resume",
+    EventType.PLACE: "place",
+    EventType.MIGRATE: "migrate",
+    EventType.NODE: "node",
+    EventType.SEGMENT: "segment",
 }
+ABOUT_NO_PAGE = (EventType.SUSPEND, EventType.RESUME, EventType.NODE, EventType.SEGMENT)
 FAULT_WORDS: dict[int, str] = {kind: kind.name.lower() for kind in FaultKind}
-KINDS = [topic.word for topic in TOPICS.values()] + list(FAULT_WORDS.values())
+KINDS = [*TOPICS.values(), *FAULT_WORDS.values()]
 
 
 @dataclass(frozen=True)
@@ -43,10 +37,10 @@ class Filter:
     processes: frozenset[str] = frozenset()  # numbers and names
     addresses: range | None = None
 
-    def passes(self, event: Event, topic: Topic, name: str) -> bool:
-        words = {topic.word}
+    def passes(self, event: Event, topic: str, name: str) -> bool:
+        words = {topic}
         if event.type == EventType.FAULT:
-            words.add(FAULT_WORDS.get(event.detail, topic.word))
+            words.add(FAULT_WORDS.get(event.detail, topic))
         if self.kinds and not self.kinds & words:
             return False
         if self.processes and not self.processes & {str(event.pid), name}:
@@ -56,7 +50,8 @@ class Filter:
         # A fault has the exact address and a victim only the page's, so compare pages.
         first, last = self.addresses[0], self.addresses[-1]
         shift = records.PAGE_SHIFT
-        return topic.about_a_page and first >> shift <= event.address >> shift <= last >> shift
+        return (event.type not in ABOUT_NO_PAGE
+                and first >> shift <= event.address >> shift <= last >> shift)
 
 
 class Narrator:
@@ -82,7 +77,7 @@ class Narrator:
         if not sentence:  # a demanded page's load, of which its fault has told
             return ""
         who = f"{name}[{event.pid}]" if event.pid else "kernel"
-        return f"{event.time_us / 1000:10.3f} ms  {who:<12} {topic.word:<10} {sentence}\n"
+        return f"{event.time_us / 1000:10.3f} ms  {who:<12} {topic:<10} {sentence}\n"
 
 
 def parse_words(text: str) -> frozenset[str]:
