@@ -104,19 +104,12 @@ static const struct prefetcher *find_prefetcher(const char *name)
 /* A word that names none of the settings is meant for somebody else. */
 static void apply(const struct setting *settings, const char *word)
 {
-    size_t length = strcspn(word, "=");
     char error[256];
-    for (const struct setting *setting = settings; setting && setting->name; setting++)
-        if (word[length] && strlen(setting->name) == length &&
-            strncmp(setting->name, word, length) == 0 &&
-            !setting_parse(setting, word + length + 1, error, sizeof error))
+    for (const struct setting *setting = settings; setting && setting->name; setting++) {
+        const char *value = value_in(word, setting->name);
+        if (value && !setting_parse(setting, value, error, sizeof error))
             fail(EXIT_WRONG_CALL, "%s", error);
-}
-
-/* NULL if the word is another option. */
-static const char *path_in(const char *word, const char *option)
-{
-    return strncmp(word, option, strlen(option)) == 0 ? word + strlen(option) : NULL;
+    }
 }
 
 static void tell_watchers(enum news news, const struct frame *frame)
@@ -194,10 +187,10 @@ int main(int argc, char **argv)
     setup.policy = guard_load_policy(argv[2], argv[3]);
     setup.prefetcher = find_prefetcher(argv[5]);
     for (char **word = argv + 7; *word; word++) {
-        if (path_in(*word, "--opening="))
-            opening_read(path_in(*word, "--opening="));
-        if (path_in(*word, "--events="))
-            events_options.path = path_in(*word, "--events=");
+        if (value_in(*word, "--opening"))
+            opening_read(value_in(*word, "--opening"));
+        if (value_in(*word, "--events"))
+            events_options.path = value_in(*word, "--events");
         apply(options, *word);
         apply(own_settings, *word);
         apply(setup.policy->parameters, *word);

@@ -1,9 +1,11 @@
-/* Errors and memory. Nothing is tidied on failure, since the process ends. */
+/* Nothing is tidied on failure, since the process ends. */
 #include "tools/sim/support.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 void fail(int status, const char *format, ...)
 {
@@ -31,4 +33,11 @@ void *allocate(size_t count, size_t size)
 void *reallocate(void *memory, size_t count, size_t size)
 {
     return checked(reallocarray(memory, count, size), count, size);
+}
+
+const char *value_in(const char *argument, const char *key)
+{
+    size_t length = strlen(key);
+    bool has_key = strncmp(argument, key, length) == 0 && argument[length] == '=';
+    return has_key ? argument + length + 1 : NULL;
 }

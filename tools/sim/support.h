@@ -1,4 +1,4 @@
-/* Errors and memory, for both of the simulator's programs. */
+/* Errors, memory and arguments, for both of the simulator's programs. */
 #pragma once
 
 #include "kernel/lib/macros.h"
@@ -12,3 +12,5 @@ _Noreturn void fail(int status, const char *format, ...) PRINTF_LIKE(2);
 /* These exit if memory runs out. New memory from `allocate` is zeroed. */
 void *allocate(size_t count, size_t size);
 void *reallocate(void *memory, size_t count, size_t size);
+/* The VALUE of an argument KEY=VALUE, or NULL if it has another key. */
+const char *value_in(const char *argument, const char *key);

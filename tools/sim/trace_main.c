@@ -31,14 +31,6 @@ static int place_of(const char *name, const char *const *names)
     return place;
 }
 
-/* NULL if the argument has another key. */
-static const char *value_in(const char *argument, const char *key)
-{
-    size_t length = strlen(key);
-    return !strncmp(argument, key, length) && argument[length] == '=' ? argument + length + 1
-                                                                      : NULL;
-}
-
 static const char *value_of(char **arguments, const char *key)
 {
     for (const char *value; *arguments; arguments++)
