@@ -120,50 +120,44 @@ static void tell_watchers(enum news news, const struct frame *frame)
         events_watch(news, frame);
 }
 
-static void start_watching(void)
+static void print_counts(const struct counts *counts)
 {
-    if (with_steps)
-        steps_start(output);
-    if (events_options.path)
-        events_start();
-    setup.watcher = with_steps || events_options.path ? tell_watchers : NULL;
-}
-
-static void stop_watching(void)
-{
-    setup.watcher = NULL;
-    if (with_steps)
-        steps_stop();
-    if (events_options.path)
-        events_stop(output);
+    fprintf(output,
+            "{\"frames\":%u,\"references\":%" PRIu64 ",\"faults\":%" PRIu64 ",\"reads\":%" PRIu64
+            ",\"writes\":%" PRIu64 ",\"prefetch_used\":%" PRIu64 ",\"prefetch_wasted\":%" PRIu64
+            ",\"resident_sum\":%" PRIu64 ",\"evictions\":%" PRIu64 "}\n",
+            setup.capacity, counts->references, counts->faults, counts->reads, counts->writes,
+            counts->prefetch_used, counts->prefetch_wasted, counts->resident_sum,
+            counts->evictions);
+    fflush(output);
 }
 
 static void run(uint32_t frames)
 {
     setup.capacity = frames;
     string_rewind();
-    machine_create(opening_frames());
     opening_play();
     machine_start();
-    start_watching();
+    if (with_steps)
+        steps_start(output);
+    if (events_options.path)
+        events_start();
+    setup.watcher = with_steps || events_options.path ? tell_watchers : NULL;
+
     const uint32_t *words;
     for (size_t count; (count = string_read(&words));) {
         machine_play(words, count);
         if (!with_steps)
             string_report_progress(output);
     }
-    stop_watching();
-    machine_stop();
 
-    const struct counts *counts = &machine.counts;
-    fprintf(output,
-            "{\"frames\":%u,\"references\":%" PRIu64 ",\"faults\":%" PRIu64 ",\"reads\":%" PRIu64
-            ",\"writes\":%" PRIu64 ",\"prefetch_used\":%" PRIu64 ",\"prefetch_wasted\":%" PRIu64
-            ",\"resident_sum\":%" PRIu64 ",\"evictions\":%" PRIu64 "}\n",
-            frames, counts->references, counts->faults, counts->reads, counts->writes,
-            counts->prefetch_used, counts->prefetch_wasted, counts->resident_sum,
-            counts->evictions);
-    fflush(output);
+    setup.watcher = NULL;
+    if (with_steps)
+        steps_stop();
+    if (events_options.path)
+        events_stop(output);
+    machine_stop();
+    print_counts(&machine.counts);
 }
 
 int main(int argc, char **argv)

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 static FILE *file;
-static uint32_t frames;
+static uint32_t frames; /* one more than the highest that it fills */
 
 static bool read_step(struct opening_step *step)
 {
@@ -20,11 +20,6 @@ void opening_read(const char *path)
         fail(EXIT_FAILED, "the starting pages cannot be read from %s", path);
     for (struct opening_step step; read_step(&step);)
         frames = MAX(frames, step.frame + 1);
-}
-
-uint32_t opening_frames(void)
-{
-    return frames;
 }
 
 static void load(const struct opening_step *step)
@@ -75,6 +70,7 @@ static void take(const struct opening_step *step)
 
 void opening_play(void)
 {
+    machine_create(frames);
     if (!file)
         return;
     struct opening_step step;
