@@ -25,3 +25,6 @@ struct page_string_header {
     char magic[8];
     uint32_t label_style, pages, words, references, ticks;
 };
+
+/* The page as the trace wrote it. The text lasts until the next call. */
+const char *page_label(unsigned style, uint64_t number);

@@ -11,7 +11,7 @@ SIM_FAST = $(SIM_FLAGS) -O2 -flto=auto
 SIM_CHECKED = $(SIM_FLAGS) -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 SIM_LINK = -o $@.new && mv $@.new $@
 
-SIM_COMMON := tools/sim/support.c tools/sim/page_index.c tools/sim/page_label.c
+SIM_COMMON := tools/sim/support.c tools/sim/page_index.c tools/sim/page_string.c
 SIM_READER := $(wildcard tools/sim/trace*.c) $(SIM_COMMON)
 SIM_ENGINE := $(sort $(filter-out $(SIM_READER),$(wildcard tools/sim/*.c)) $(SIM_COMMON)) \
               $(wildcard mm/toolkit/*.c mm/prefetch/*.c) kernel/lib/setting.c kernel/lib/format.c

@@ -1,7 +1,6 @@
 /* The future is one pass backwards, which links each reference to the next of the same page. */
 #include "tools/sim/string_file.h"
 #include "tools/sim/page_index.h"
-#include "tools/sim/page_label.h"
 #include "tools/sim/support.h"
 
 #include <stdio.h>

@@ -1,6 +1,5 @@
 /* The header is written twice: first to make room, and again when the counts are known. */
 #include "tools/sim/trace_output.h"
-#include "tools/sim/page_label.h"
 #include "tools/sim/trace_input.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 /* A prefetcher can name the page after Z, which is shown as a number. */
-#include "tools/sim/page_label.h"
+#include "tools/sim/page_string.h"
 
 #include <inttypes.h>
 #include <stdio.h>
