@@ -13,6 +13,14 @@ export function append(parent, tag, text = "") {
   return child;
 }
 
+// Gives a parent the children that fill(box) makes, but only if their text differs from what it
+// has: new nodes would lose a selection or a click, and be read aloud again.
+export function refill(parent, fill) {
+  const box = document.createElement("div");
+  fill(box);
+  if (box.textContent !== parent.textContent) parent.replaceChildren(...box.childNodes);
+}
+
 // Clears a canvas, matches it to the screen's resolution or to its data-scale, and returns a pen in
 // CSS pixels.
 export function freshPen(canvas) {

@@ -1,6 +1,6 @@
 // The frames after each reference of a replayed string, for the last two runs. Each column is read
 // from the kernel's pool when the program says that it has made a reference.
-import { append, element } from "pictures/drawing.js";
+import { append, element, refill } from "pictures/drawing.js";
 import { plural } from "pictures/words.js";
 
 /**
@@ -14,7 +14,6 @@ export class BeladyView {
     Object.assign(this, { memory, policy });
     /** @type {Run[]} */
     this.runs = [];
-    this.isStale = true;
     const { kernel } = memory, call = kernel.functionIfAny("sys_pagelab");
     if (call) kernel.onEntry(call.name, () => kernel.onReturn(() => this.look()));
   }
@@ -30,21 +29,19 @@ export class BeladyView {
                                      pages: replay.loaded().reverse() };
     }
     this.faults = faults;
-    this.isStale = true;
   }
 
   draw() {
-    if (!this.isStale) return;
-    this.isStale = false;
-    const box = element("comparison");
     const [fewer, more] = [...this.runs].sort((a, b) => a.frames - b.frames);
-    box.replaceChildren();
-    if (fewer) addTable(box, fewer, more);
-    if (more) addTable(box, more);
-    append(box, "p", fewer ? this.explain(fewer, more) : "The frames of both runs will stay here.");
+    refill(element("comparison"), (box) => {
+      if (fewer) addTable(box, fewer, more);
+      if (more) addTable(box, more);
+      append(box, "p", this.explain(fewer, more));
+    });
   }
 
   explain(fewer, more) {
+    if (!fewer) return "The frames of both runs will stay here.";
     const order = "The page that came last is on top" +
                   (this.policy === "fifo" ? ", and FIFO evicts the bottom one." : ".");
     if (!more || fewer.columns.length === 0) return order;

@@ -1,5 +1,5 @@
 // The runs of the thrashing story and of its cure, on one scale. They outlast a restart.
-import { append, drawLine, drawText, element, freshPen } from "pictures/drawing.js";
+import { append, drawLine, drawText, element, freshPen, refill } from "pictures/drawing.js";
 import { drawLinePlot } from "pictures/line-plot.js";
 import { Colour, formatCount } from "pictures/words.js";
 
@@ -32,10 +32,7 @@ export class ThrashingView {
 
   draw() {
     if (!this.run.result) this.follow(this.run);
-    const figures = document.createElement("div");
-    addFigures(figures);
-    if (figures.textContent !== this.figures.textContent)
-      this.figures.replaceChildren(...figures.children);
+    refill(this.figures, addFigures);
     drawRates(this.canvas);
   }
 

@@ -1,5 +1,5 @@
 // Draws all the views of memory, and keeps the visitor's choice of process and address.
-import { append, element } from "pictures/drawing.js";
+import { append, element, refill } from "pictures/drawing.js";
 import { hex } from "pictures/words.js";
 import { FaultRate } from "web/fault-rate.js";
 import { FramesView } from "web/frames-view.js";
@@ -29,7 +29,7 @@ export class Views {
    * @param {import("web/event-tap.js").EventTap | null} tap
    */
   watch(memory, tap) {
-    Object.assign(this, { memory, tap, rate: new FaultRate(), menu: "" });
+    Object.assign(this, { memory, tap, rate: new FaultRate() });
     this.pid = undefined;
     this.forgetChoice();
   }
@@ -80,17 +80,13 @@ export class Views {
   // A choice lasts as long as its process. Otherwise the newest is shown, since that is usually
   // what the visitor has just run. An address that is being typed passes to the newest.
   chooseProcess(processes) {
-    const menu = processes.map(({ name }) => name).join();
     const hasEnded = !processes.some(({ pid }) => pid === this.pid);
     const isTyping = document.activeElement === element("address");
     if (this.isChosen && hasEnded && !isTyping) this.forgetChoice();
     if (!this.isChosen || hasEnded) this.pid = processes.at(-1)?.pid;
-    if (menu !== this.menu) {
-      this.menu = menu;
-      element("processes").replaceChildren();
-      for (const { pid, name } of processes)
-        append(element("processes"), "option", name).value = pid;
-    }
+    refill(element("processes"), (menu) => {
+      for (const { pid, name } of processes) append(menu, "option", name).value = pid;
+    });
     if (element("processes").value !== String(this.pid)) element("processes").value = this.pid;
     return processes.find(({ pid }) => pid === this.pid);
   }

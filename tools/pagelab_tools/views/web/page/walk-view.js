@@ -1,5 +1,5 @@
 // The walk from CR3 to one address, as the processor would make it now.
-import { append, element } from "pictures/drawing.js";
+import { append, element, refill } from "pictures/drawing.js";
 import { PAGE_SIZE } from "pictures/records.js";
 import { hex } from "pictures/words.js";
 import { ACCESSED, DIRTY_BIT, GLOBAL, LARGE, PRESENT, USER, WRITABLE, permits, physicalAddress,
@@ -8,8 +8,7 @@ import { ACCESSED, DIRTY_BIT, GLOBAL, LARGE, PRESENT, USER, WRITABLE, permits, p
 const COMMON_BITS = [["present", PRESENT], ["writable", WRITABLE], ["user", USER],
                      ["accessed", ACCESSED]];
 const PAGE_BITS = [...COMMON_BITS, ["dirty", DIRTY_BIT]];
-
-let shown = "";
+const HOW_TO_WALK = "Click a page or a frame, or type an address, to walk it.";
 
 /** @returns {{address?: number, complaint?: string}} neither, if nothing has been typed */
 export function parseAddress(text) {
@@ -29,12 +28,10 @@ export function parseAddress(text) {
  * @param {string} [complaint] about what was typed
  */
 export function drawWalk(memory, process, address, complaint) {
-  const list = document.createElement("ol");
-  if (process && address !== undefined) addLevels(list, memory, process, address);
-  else append(list, "li", complaint ?? "Click a page or a frame, or type an address, to walk it.");
-  if (list.textContent === shown) return; // so that its text can be selected
-  shown = list.textContent;
-  element("walk").replaceChildren(...list.children);
+  refill(element("walk"), (list) => {
+    if (process && address !== undefined) addLevels(list, memory, process, address);
+    else append(list, "li", complaint ?? HOW_TO_WALK);
+  });
 }
 
 function addLevels(list, memory, process, address) {
