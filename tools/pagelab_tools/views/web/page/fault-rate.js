@@ -8,6 +8,17 @@ const SPAN_MS = 20000, SAMPLE_MS = 250;
 const TOTALS = { "evictions": ["evictions"], "pages in": ["swap_in", "file_in"],
                  "pages out": ["swap_out", "file_out"] };
 
+/** Fills a canvas with the lines of drawLinePlot. Each end of the axis is a time and its label. */
+export function drawRates(canvas, lines, [start, startLabel], [end, endLabel]) {
+  const pen = freshPen(canvas);
+  const box = { left: 46, right: canvas.clientWidth, top: 6, bottom: canvas.clientHeight - 15 };
+  drawLinePlot(pen, box, lines,
+               (time) => box.left + (time - start) / (end - start) * (box.right - box.left));
+  drawLine(pen, [[box.left, box.bottom], [box.right, box.bottom]], Colour.FAINT);
+  drawText(pen, startLabel, box.left, box.bottom + 9, { align: "left" });
+  drawText(pen, endLabel, box.right, box.bottom + 9, { align: "right" });
+}
+
 export class FaultRate {
   constructor() {
     /** @type {number[][]} [time, faults a second] */
@@ -18,7 +29,6 @@ export class FaultRate {
   /** @param {import("web/memory.js").Memory} memory */
   draw(memory) {
     const faults = memory.counter("faults"), now = memory.uptime;
-    const canvas = element("fault-rate"), pen = freshPen(canvas);
     this.sampledAt ??= now;
     this.faults ??= faults;
     if (now - this.sampledAt >= SAMPLE_MS) {
@@ -27,12 +37,8 @@ export class FaultRate {
                      [this.sampledAt, rate], [now, rate]];
       Object.assign(this, { faults, sampledAt: now });
     }
-    const box = { left: 46, right: canvas.clientWidth, top: 6, bottom: canvas.clientHeight - 15 };
-    drawLinePlot(pen, box, [{ points: this.points, colour: Colour.BLUE, fill: true }],
-                 (time) => box.right - (now - time) / SPAN_MS * (box.right - box.left));
-    drawLine(pen, [[box.left, box.bottom], [box.right, box.bottom]], Colour.FAINT);
-    drawText(pen, `${SPAN_MS / 1000} s ago`, box.left, box.bottom + 9, { align: "left" });
-    drawText(pen, "now", box.right, box.bottom + 9, { align: "right" });
+    drawRates(element("fault-rate"), [{ points: this.points, colour: Colour.BLUE, fill: true }],
+              [now - SPAN_MS, `${SPAN_MS / 1000} s ago`], [now, "now"]);
     element("fault-count").textContent =
       `${formatCount(Math.round(this.points.at(-1)?.[1] ?? 0))}/s, ${formatCount(faults)} in all`;
     element("totals").textContent = Object.entries(TOTALS).map(([name, counters]) =>

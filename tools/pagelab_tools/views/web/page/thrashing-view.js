@@ -1,7 +1,7 @@
 // The runs of the thrashing story and of its cure, on one scale. They outlast a restart.
-import { append, drawLine, drawText, element, freshPen, refill } from "pictures/drawing.js";
-import { drawLinePlot } from "pictures/line-plot.js";
+import { append, element, refill } from "pictures/drawing.js";
 import { Colour, formatCount } from "pictures/words.js";
+import { drawRates } from "web/fault-rate.js";
 
 const RESULT = /thrash processes=\d+ touches=(\d+) elapsed_us=(\d+) .*major_faults=(\d+)\s/;
 const SIDES = [{ id: "thrashing", name: "Thrashing", colour: Colour.RED, dash: [] },
@@ -33,7 +33,10 @@ export class ThrashingView {
   draw() {
     if (!this.run.result) this.follow(this.run);
     refill(this.figures, addFigures);
-    drawRates(this.canvas);
+    const lines = SIDES.map((side) => ({ ...side, points: runs.get(side.id)?.points ?? [] }));
+    const span = Math.max(LEAST_SPAN_MS, ...lines.map(({ points }) => points.at(-1)?.[0] ?? 0));
+    drawRates(this.canvas, lines, [0, "faults a second, from the start"],
+              [span, `${Math.round(span / 1000)} s`]);
   }
 
   follow(run) {
@@ -44,17 +47,6 @@ export class ThrashingView {
     const [, touches, microseconds, reads] = RESULT.exec(this.page.console.tail)?.map(Number) ?? [];
     if (microseconds) run.result = { touches, reads, speed: touches / microseconds };
   }
-}
-
-function drawRates(canvas) {
-  const pen = freshPen(canvas), { clientWidth: width, clientHeight: height } = canvas;
-  const lines = SIDES.map((side) => ({ ...side, points: runs.get(side.id)?.points ?? [] }));
-  const span = Math.max(LEAST_SPAN_MS, ...lines.map(({ points }) => points.at(-1)?.[0] ?? 0));
-  const box = { left: 46, right: width, top: 6, bottom: height - 15 };
-  drawLinePlot(pen, box, lines, (time) => box.left + time / span * (box.right - box.left));
-  drawLine(pen, [[box.left, box.bottom], [box.right, box.bottom]], Colour.FAINT);
-  drawText(pen, "faults a second, from the start", box.left, box.bottom + 9, { align: "left" });
-  drawText(pen, `${Math.round(span / 1000)} s`, box.right, box.bottom + 9, { align: "right" });
 }
 
 function addFigures(box) {
