@@ -30,18 +30,8 @@ const STATUS = /pagelab: exit status (\d+)\n$/, COUNTER = /^(\w+) (\d+)$/;
  */
 
 // Keeps the start and the end of a long output: the first error, and the counters.
-class Output {
-  constructor() {
-    this.bytes = [];
-  }
-
-  put(byte) {
-    if (this.bytes.push(byte) > 3 * OUTPUT_MAX) this.bytes.splice(OUTPUT_MAX, OUTPUT_MAX);
-  }
-
-  get text() {
-    return new TextDecoder().decode(Uint8Array.from(this.bytes)).replaceAll("\r", "");
-  }
+function keep(bytes, byte) {
+  if (bytes.push(byte) > 3 * OUTPUT_MAX) bytes.splice(OUTPUT_MAX, OUTPUT_MAX);
 }
 
 function outcomeOfHalt(text, kernel) {
@@ -86,17 +76,18 @@ export class Guest {
     const words = Object.entries(settings).map(([key, value]) => `${key}=${value}`).join(" ");
     const path = kernel ? toolchain.ownKernel : new Map(config.kernels).get(PLAIN_POLICY);
     const script = `multiboot2 ${path} ${words}\nboot\n`;
-    const output = new Output();
+    const printed = [];
     try {
       const hung = await new Promise((resolve, reject) => {
-        const listener = { onOutput: (byte) => output.put(byte), onHalt: () => resolve(false) };
+        const listener = { onOutput: (byte) => keep(printed, byte), onHalt: () => resolve(false) };
         machine = new Machine({ ...this.parts, prepare, memory }, script, listener);
         outlasts(machine, toolchain.patience).then(resolve);
         if (kernel) hangs(machine, kernel).then(resolve, reject);
         this.signal.onabort = () => reject(this.signal.reason);
       });
-      if (!hung) return { disk, ...outcomeOfHalt(output.text, kernel) };
-      return { disk, end: "hung", output: output.text, place: kernel && placeNow(machine, kernel) };
+      const output = new TextDecoder().decode(Uint8Array.from(printed)).replaceAll("\r", "");
+      if (!hung) return { disk, ...outcomeOfHalt(output, kernel) };
+      return { disk, end: "hung", output, place: kernel && placeNow(machine, kernel) };
     } finally {
       await machine?.destroy();
     }

@@ -23,22 +23,20 @@ export class Disk {
     this.onload({});
   }
 
-  /** @type {(start: number, length: number, done: (data: Uint8Array) => void) => void} */
-  get(start, length, done) {
+  /** @type {(start: number, length: number) => Uint8Array} */
+  get_from_cache(start, length) {
     const data = new Uint8Array(length);
     for (const { number, from, to, at } of pieces(start, length))
       data.set(this.blocks.get(number)?.subarray(from, to) ?? [], at);
-    done(data);
+    return data;
+  }
+
+  get(start, length, done) {
+    done(this.get_from_cache(start, length));
   }
 
   get_and_cache(start, length, done) {
     this.get(start, length, done);
-  }
-
-  get_from_cache(start, length) {
-    let found;
-    this.get(start, length, (data) => { found = data; });
-    return found;
   }
 
   /** @type {(start: number, data: Uint8Array, done?: () => void) => void} */
