@@ -72,8 +72,7 @@ def make_disk(lab: Lab, boots: list[Check], parts: toolchain.Parts,
 
 def modules() -> dict[str, str]:
     """The machine's are among those of the main page, which are small enough to take whole."""
-    ours = {f"web/{path.name}": path.read_text(encoding="utf-8")
-            for path in sorted(layout.PAGE.glob("*.js"))}
+    ours = bundle.modules_in(layout.PAGE)
     return ours | scripts.modules(for_lab=True) | {"v86": document.emulator_module()}
 
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..pictures import bundle
 from ..web import licences, npm
 
 FOLDER = Path(__file__).parent
@@ -32,10 +33,11 @@ def entries(name: str, package: Path) -> dict[str, str]:
 
 def modules(for_lab: bool) -> dict[str, str]:
     """Their texts, by the names that they are imported by."""
-    files = {f"editor/{path.name}": path for path in sorted(PAGE.glob("*.js"))}
+    texts = bundle.modules_in(PAGE)
     for name, package in packages(for_lab).items():
-        files |= {module: package / file for module, file in entries(name, package).items()}
-    return {name: path.read_text(encoding="utf-8") for name, path in files.items()}
+        for module, file in entries(name, package).items():
+            texts[module] = (package / file).read_text(encoding="utf-8")
+    return texts
 
 
 def style() -> str:

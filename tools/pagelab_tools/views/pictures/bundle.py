@@ -29,6 +29,11 @@ def import_map(modules: Mapping[str, str]) -> str:
         for name, text in modules.items()}}, indent=0)
 
 
+def modules_in(folder: Path) -> dict[str, str]:
+    return {f"{folder.parent.name}/{path.name}": path.read_text(encoding="utf-8")
+            for path in sorted(folder.glob("*.js"))}
+
+
 def render(folder: Path, data: Mapping[str, object], libraries: Mapping[str, str] | None = None,
            **fields: str) -> str:
     """Fills in the folder's template: $style, $imports and `fields`, which must be safe as HTML.
@@ -36,14 +41,11 @@ def render(folder: Path, data: Mapping[str, object], libraries: Mapping[str, str
     Each value in `data` is the default export of "data/KEY.js". Users' text goes there, where it
     cannot become markup. `libraries` are more modules, by name.
     """
-    modules = dict(libraries or {})
+    modules = {**(libraries or {}), **modules_in(SHARED), **modules_in(folder)}
     for key, value in [("wording", WORDING), *data.items()]:
         modules[f"data/{key}.js"] = f"export default JSON.parse({json.dumps(json.dumps(value))});"
-    styles = []
-    for place in (SHARED, folder):
-        styles += [path.read_text(encoding="utf-8") for path in sorted(place.glob("*.css"))]
-        for path in sorted(place.glob("*.js")):
-            modules[f"{place.parent.name}/{path.name}"] = path.read_text(encoding="utf-8")
+    styles = [path.read_text(encoding="utf-8")
+              for place in (SHARED, folder) for path in sorted(place.glob("*.css"))]
     template = (folder / f"{folder.parent.name}.html").read_text(encoding="utf-8")
     template = template.replace("<title>", f"{GENERATOR}\n<title>", 1)
     return string.Template(template).substitute(
