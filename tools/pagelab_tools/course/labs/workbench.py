@@ -66,20 +66,17 @@ def excerpt(output: str) -> str:
 
 def run_limited(command: Sequence[str], folder: Path, seconds: float,
                 writable: bool = False) -> tuple[int, str, str]:
-    """Runs a command in the sandbox, and returns its status and both outputs."""
-    with sandbox.confined(command, folder, writable) as confined:
-        return run_until(confined, folder, seconds)
-
-
-def run_until(command: Sequence[str], folder: Path, seconds: float) -> tuple[int, str, str]:
-    """Ends the command, with all that it started."""
+    """Runs a command in the sandbox, ends all that it started, and returns its status and both
+    outputs."""
     limits = [find_tool("setpriv"), "--pdeathsig", "KILL",  # if grading is interrupted
               find_tool("prlimit"), f"--fsize={FILE_SIZE_MAX}", "--core=0"]
     environment = {name: value for name, value in os.environ.items()
                    if not name.startswith(("MAKE", "MFLAGS"))} | {"LC_ALL": "C"}
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors, subprocess.Popen(
-            [*limits, *command], cwd=folder, env=environment, stdin=subprocess.DEVNULL,
-            stdout=output, stderr=errors, start_new_session=True) as process:
+    with (sandbox.confined(command, folder, writable) as confined,
+          tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors,
+          subprocess.Popen([*limits, *confined], cwd=folder, env=environment,
+                           stdin=subprocess.DEVNULL, stdout=output, stderr=errors,
+                           start_new_session=True) as process):
         try:
             status = process.wait(seconds)
         except subprocess.TimeoutExpired:
