@@ -64,7 +64,6 @@ def kernel_backtrace(symbols: Path, socket: Path, files: list[str]) -> str:
 @contextlib.contextmanager
 def watching(bench: Workbench, hooks: machine.Hooks) -> Iterator[None]:
     """Around a run with these hooks. If time runs out, gdb looks before the machine is ended."""
-    timers: list[threading.Timer] = []
     backtraces: list[str] = []
 
     def expire(qemu: Qemu) -> None:
@@ -76,17 +75,14 @@ def watching(bench: Workbench, hooks: machine.Hooks) -> Iterator[None]:
             qemu.process.kill()
 
     def start(qemu: Qemu) -> None:
-        timers.append(threading.Timer(bench.timeout, expire, [qemu]))
-        timers[0].daemon = True
-        timers[0].start()
+        timer = threading.Timer(bench.timeout, expire, [qemu])
+        timer.daemon = True
+        timer.start()
+        afterwards.callback(timer.join)
+        afterwards.callback(timer.cancel)  # which comes first
 
-    with session.socket_folder() as folder:
+    with session.socket_folder() as folder, contextlib.ExitStack() as afterwards:
         hooks.on_start, hooks.qemu_arguments = start, session.stub_arguments(folder / "socket")
-        try:
-            yield
-        finally:
-            for timer in timers:
-                timer.cancel()
-                timer.join()
+        yield
     if backtraces:
         raise hang_in(bench, backtraces[0])

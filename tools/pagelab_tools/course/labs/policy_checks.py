@@ -121,15 +121,12 @@ def belady(bench: Workbench, check: Check) -> float:
     references = answers.given(bench, check.name)
     if len(references.replace(",", " ").split()) > int(check.text("longest")):
         raise Failure(f"The string has more than {check.text('longest')} references.")
-    bench.trusted("sim/read-trace")
     try:
-        with traces.read(None, references, "pages"):
-            pass
+        few, many = faults(bench, check, "fifo", references)
     except PagelabError as error:
         if error.status == FAILED:
             raise
         raise Failure(excerpt(f"That is not a string of page numbers: {error}")) from None
-    few, many = faults(bench, check, "fifo", references)
     if many <= few:
         raise Failure("No anomaly: FIFO takes {} faults with {} frames, and {} with {}.".format(
             few, check.numbers("frames")[0], many, check.numbers("frames")[1]))

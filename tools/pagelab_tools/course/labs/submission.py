@@ -7,7 +7,6 @@ would be a false one.
 import contextlib
 import os
 import re
-from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Iterator, Sequence
 
@@ -87,17 +86,14 @@ def is_untouched(lab: Lab, path: str, text: str) -> bool:
     return False
 
 
-@dataclass
 class Search:
     """The files of a folder. Those among a pagelab tree's sources are mostly not the work."""
 
-    lab: Lab
-    folder: Path
-    loose: list[str] = field(default_factory=list)
-    sources: dict[str, str] = field(default_factory=dict)  # each one's path within its tree
-
-    def __post_init__(self) -> None:
-        names = names_in(self.folder)
+    def __init__(self, lab: Lab, folder: Path) -> None:
+        self.lab, self.folder = lab, folder
+        self.loose: list[str] = []
+        self.sources: dict[str, str] = {}  # each one's path within its tree
+        names = names_in(folder)
         roots = {found[1] for name in names if (found := re.match(r"(?i)((?:.*?/)??)mm/", name))}
         for name in names:
             inside = [name[len(root):] for root in roots if name.startswith(root)
