@@ -10,7 +10,7 @@ from ...sim.engine import Algorithm, Record
 from ...sim.planning import Plan
 from ...sim.traits import Score
 from ...sim.variations import COUNTERS, Variations
-from .dice import Dice
+from ..dice import Dice
 
 MOST_POLICIES, FRAMES = 6, range(2, 9)  # to fit on paper
 MOST_TRIES = 500

@@ -3,56 +3,51 @@
 import argparse
 import functools
 import itertools
-import random
-from typing import Callable, Iterator
+from typing import Iterator
+
+from ..dice import Dice
 
 REFERENCES = 20_000
 WRITE_SHARE = 0.25
 
-Draw = Callable[[], float]  # Random.random, the one method whose sequence Python promises to keep
 
-
-def below(draw: Draw, limit: int) -> int:
-    return int(draw() * limit)
-
-
-def skewed(draw: Draw) -> Iterator[int]:
+def skewed(dice: Dice) -> Iterator[int]:
     """Page n is used about 1/n as often as page 1."""
     while True:
-        yield int(1000 ** draw())
+        yield int(1000 ** dice.fraction())
 
 
-def loop(draw: Draw) -> Iterator[int]:
+def loop(dice: Dice) -> Iterator[int]:
     """Round and round an array that does not quite fit, and then another. Each page has two
     elements."""
     for start in itertools.count(0, 1000):
-        size = 125 + below(draw, 20)
-        for _ in range(15 + below(draw, 10)):
+        size = 125 + dice.below(20)
+        for _ in range(15 + dice.below(10)):
             yield from (start + element // 2 for element in range(2 * size))
 
 
-def scans(draw: Draw) -> Iterator[int]:
+def scans(dice: Dice) -> Iterator[int]:
     """A hot set that fits and drifts, and now and then a long file that is read once, a part of a
     page at a time."""
     unseen = itertools.count(1000)
     for start in itertools.count(0, 4):
-        yield from (start + below(draw, 70) for _ in range(300 + below(draw, 200)))
-        for page in itertools.islice(unseen, 100 + below(draw, 100)):
-            yield from [page] * (1 + below(draw, 3))
+        yield from (start + dice.below(70) for _ in range(300 + dice.below(200)))
+        for page in itertools.islice(unseen, 100 + dice.below(100)):
+            yield from [page] * (1 + dice.below(3))
 
 
-def phases(draw: Draw) -> Iterator[int]:
+def phases(dice: Dice) -> Iterator[int]:
     """A locality that moves on, with some stray references."""
     for start in itertools.count(10_000, 100):
-        for _ in range(1500 + below(draw, 1000)):
-            yield start + below(draw, 75) if draw() < 0.9 else below(draw, 10_000)
+        for _ in range(1500 + dice.below(1000)):
+            yield start + dice.below(75) if dice.fraction() < 0.9 else dice.below(10_000)
 
 
-def database(draw: Draw) -> Iterator[int]:
+def database(dice: Dice) -> Iterator[int]:
     """Each update uses one of the newest index pages, and then one of many records, twice."""
     for updates in itertools.count():
-        record = 1000 + below(draw, 5000)
-        yield from (updates // 25 + below(draw, 70), record, record)
+        record = 1000 + dice.below(5000)
+        yield from (updates // 25 + dice.below(70), record, record)
 
 
 WORKLOADS = {workload.__name__: workload for workload in (skewed, loop, scans, phases, database)}
@@ -61,11 +56,11 @@ WORKLOADS = {workload.__name__: workload for workload in (skewed, loop, scans, p
 @functools.cache
 def references(name: str, seed: int) -> str:
     """The pages are renumbered, so that a page's number says nothing about its part."""
-    draw = random.Random(f"{name} {seed}").random
-    pages = list(itertools.islice(WORKLOADS[name](draw), REFERENCES))
-    shuffled = sorted(dict.fromkeys(pages), key=lambda _: draw())
+    dice = Dice(f"{name} {seed}")
+    pages = list(itertools.islice(WORKLOADS[name](dice), REFERENCES))
+    shuffled = dice.shuffled(dict.fromkeys(pages))
     numbers = {page: number for number, page in enumerate(shuffled)}
-    return "".join(f"{numbers[page]}{'w' if draw() < WRITE_SHARE else ''}\n" for page in pages)
+    return "".join(f"{numbers[page]}{'w' * (dice.fraction() < WRITE_SHARE)}\n" for page in pages)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import dataclasses
 import inspect
 from typing import Any, Iterable
 
-from ..dice import Dice
+from ...dice import Dice
 from ..worksheet import Worksheet, listed
 from . import allocation, buddy, fits, table_size, tlb, translate, walk
 from .givens import require

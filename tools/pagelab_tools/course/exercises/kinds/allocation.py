@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..dice import Dice
+from ...dice import Dice
 from ..worksheet import Question, Worksheet, counted, listed
 from . import solvers
 from .givens import require

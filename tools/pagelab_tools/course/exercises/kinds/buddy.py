@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import SIZE_UNITS, bits_for, common_unit, is_power_of_two, size_text
 from ..worksheet import NOWHERE, Part, Question, Worksheet, listed
 from . import solvers

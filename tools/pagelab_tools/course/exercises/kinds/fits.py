@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Sequence
 
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import SIZE_UNITS, common_unit, size_text
 from ..worksheet import NOWHERE, Block, Part, Question, Worksheet, items, listed
 from . import solvers

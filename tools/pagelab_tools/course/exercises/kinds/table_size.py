@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Iterator, Sequence
 
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import SIZE_UNITS, bits_for, common_unit, is_power_of_two, size_text
 from ..worksheet import Question, Worksheet, counted, listed
 from .givens import Segment, require

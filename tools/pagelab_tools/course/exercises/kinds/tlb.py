@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Iterator, Sequence
 
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import rounded, size_text, time_text
 from ..worksheet import Block, Question, Worksheet, code, counted
 from .givens import Address, require

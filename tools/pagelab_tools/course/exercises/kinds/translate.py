@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Iterator, Sequence
 
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import bits_for, is_power_of_two, size_text, split_bits
 from ..worksheet import FAULT, Block, Part, Question, Worksheet, listed
 from .givens import Address, Segment, require

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Iterator
 
 from ....base.errors import PagelabError
-from ..dice import Dice
+from ...dice import Dice
 from ..quantities import bits_for, is_power_of_two, size_text, split_bits
 from ..worksheet import FAULT, HEX, Part, Question, Worksheet, items, listed
 from . import dumps
