@@ -52,7 +52,7 @@ def test_a_tree_gives_nothing_away(name, tmp_path):
     forbidden = rf"\.git/|build/|tests/.*\.py|labs/(?!{name}/|lab.mk)|.*(key\.ini|\.pyc|/start/)"
     assert not [path for path in files if re.match(forbidden, path)]
     code = student_tree.skeletons(lab, 1) | dict.fromkeys(lab.compiled, "")
-    shipped = student_tree.sources_of(lab, student_tree.shipped_files(lab))
+    shipped = student_tree.shipped_files(lab)
     secrets = withholding.solution_lines([lab], shipped, code)
     assert secrets or name in ("1-fault", "7-contest")
     assert [(path, line) for path in files for line in secrets if line in files[path]] == []

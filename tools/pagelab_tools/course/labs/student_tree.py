@@ -71,7 +71,8 @@ def files_under(name: str) -> Iterator[str]:
             yield str(path.relative_to(SOURCE_ROOT))
 
 
-def shipped_files(lab: Lab) -> list[str]:
+def shipped_files(lab: Lab) -> dict[str, Path]:
+    """Where each file of the tree comes from: the lab's own folder need not be in labs/."""
     paths = [path for name in SHIPPED for path in files_under(name)
              if not any(fnmatch.fnmatch(path, pattern) for pattern in NEVER_SHIPPED)]
     left_out = {path for pattern in lab.omit for path in matching(paths, pattern, lab)}
@@ -80,9 +81,12 @@ def shipped_files(lab: Lab) -> list[str]:
                 for path in matching(paths, policy_file(name), lab)}
         left_out |= set(fnmatch.filter(paths, policy_file("*"))) - kept
     programs = {check.text("source") for check in lab.checks} - {""}
-    own = [f"labs/{lab.name}/{path.name}" for path in sorted(lab.folder.iterdir())
+    home = f"labs/{lab.name}/"
+    own = [home + path.name for path in sorted(lab.folder.iterdir())
            if path.name in ("lab.ini", ANSWERS) or path.suffix in (".c", ".h", ".o")]
-    return [*(path for path in paths if path not in left_out), *sorted(programs), *own]
+    shipped = [*(path for path in paths if path not in left_out), *sorted(programs), *own]
+    return {path: lab.folder / path.removeprefix(home) if path.startswith(home)
+            else SOURCE_ROOT / path for path in shipped}
 
 
 def skeletons(lab: Lab, seed: int) -> dict[str, str]:
@@ -108,13 +112,6 @@ def makefile() -> str:
     return f"{text}\ninclude {LAB_RULES}\n"
 
 
-def sources_of(lab: Lab, shipped: Sequence[str]) -> dict[str, Path]:
-    """Where each file comes from: the lab's own folder need not be in labs/."""
-    own = f"labs/{lab.name}/"
-    return {path: lab.folder / path.removeprefix(own) if path.startswith(own)
-            else SOURCE_ROOT / path for path in shipped}
-
-
 def write(folder: Path, copied: dict[str, Path], written: dict[str, str]) -> None:
     """Copies keep their dates, so that objects built from the originals are up to date."""
     for parent in {(folder / path).parent for path in (*copied, *written)}:
@@ -134,8 +131,8 @@ def start(lab: Lab, folder: Path, seed: int, withheld: Sequence[Lab] = ()) -> No
     hidden = withholding.hidden_sources(lab, withheld, shipped)
     objects = withholding.compile_all(hidden)
     code = skeletons(lab, seed) | dict.fromkeys(hidden, withholding.COMPILED)
-    pages = withholding.trimmed_pages([lab, *withheld], sources_of(lab, shipped), code)
-    write(folder, sources_of(lab, shipped), code | pages | {
+    pages = withholding.trimmed_pages([lab, *withheld], shipped, code)
+    write(folder, shipped, code | pages | {
         **{page.name: page.read_text() for page in lab.folder.glob("*.md")},
         "Makefile": makefile(),
         f"labs/{lab.name}/lab.ini": sealing.sealed_manifest(lab),

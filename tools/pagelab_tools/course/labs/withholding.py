@@ -19,7 +19,7 @@ SECTION = re.compile(r"^(?=#{2,} )", re.MULTILINE)
 SUBSECTIONS = re.compile(r"^### .*?(?=^## |\Z)", re.MULTILINE | re.DOTALL)  # a chapter's code
 
 
-def hidden_sources(lab: Lab, withheld: Sequence[Lab], shipped: Sequence[str]) -> list[str]:
+def hidden_sources(lab: Lab, withheld: Sequence[Lab], shipped: dict[str, Path]) -> list[str]:
     """What the tree of `lab` has only in compiled form. Its own task files are never among them."""
     paths = set(lab.compiled)
     for other in withheld:

@@ -105,10 +105,10 @@ class Workbench:
         self.problems: dict[str, str] = {}  # by target; empty if it was built
         self.build_seconds = 0.0
         self.hung_in: set[str] = set()  # see Hang.file
-        sources = [path for path in student_tree.shipped_files(lab) if not path.endswith(".ini")
-                   and not path.startswith(("docs/", "user/", "tools/pagelab_tools/"))]
-        student_tree.write(folder, student_tree.sources_of(lab, sources),
-                           files | {"Makefile": student_tree.makefile()})
+        sources = {path: source for path, source in student_tree.shipped_files(lab).items()
+                   if not path.endswith(".ini")
+                   and not path.startswith(("docs/", "user/", "tools/pagelab_tools/"))}
+        student_tree.write(folder, sources, files | {"Makefile": student_tree.makefile()})
 
     def within(self, timeout: float) -> "Workbench":
         """The same bench, with another limit on time."""
