@@ -10,7 +10,7 @@ import re
 from ...base.host import MIB
 from ...machine.options import ARGUMENTS, RunOptions
 from ...views.web import disk
-from ..labs import grading, policy_checks, program_checks, workloads
+from ..labs import policy_checks, program_checks, workloads
 from ..labs.manifest import Check, Lab
 
 COMMON_KEYS = {"title", "kind", "points", "needs", "hint"}
@@ -91,8 +91,8 @@ def for_javascript(pattern: re.Pattern[str]) -> tuple[str, str]:
 
 def describe_all(lab: Lab) -> dict[str, object]:
     return {"checks": list(map(describe, lab.checks)),
-            "hints": [{"when": for_javascript(hint.when),
-                       "text": grading.GUESS * hint.is_guess + hint.text} for hint in lab.hints],
+            "hints": [{"when": for_javascript(hint.when), "text": hint.text}
+                      for hint in lab.hints],
             "patterns": {"registers": for_javascript(program_checks.REGISTER_LINE),
                          "progress": for_javascript(program_checks.PROGRESS),
                          "kernelCheck": for_javascript(program_checks.KERNEL_CHECK)}}

@@ -18,7 +18,6 @@ KINDS: dict[str, Callable[[Workbench, Check], float]] = {
     "boot": program_checks.boot, "host": program_checks.host, "victims": policy_checks.victims,
     "counts": policy_checks.counts, "belady": policy_checks.belady,
     "contest": policy_checks.contest, "answer": answers.answer, "explore": explore_checks.explore}
-GUESS = "This is only a guess. "
 CUT_SHORT = "It had hung before, so this check got less time; with --only it gets all of it."
 
 
@@ -52,8 +51,7 @@ def run_with_one_timeout(reference: control.Control, bench: Workbench, check: Ch
 def hint_for(lab: Lab, check: Check, failure: str) -> str:
     """The first that fits what went wrong. A wrong hint is worse than none."""
     seen = " ".join([f"{check.name}:", *failure.split()])
-    return next((GUESS * hint.is_guess + hint.text for hint in lab.hints if hint.when.search(seen)),
-                check.text("hint"))
+    return next((hint.text for hint in lab.hints if hint.when.search(seen)), check.text("hint"))
 
 
 def mark_one(bench: Workbench, check: Check, run: Callable[[Workbench, Check], float]) -> Mark:

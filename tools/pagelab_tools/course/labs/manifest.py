@@ -12,6 +12,7 @@ FORMATS = ("1", "2")  # 2 may have sealed answers: see sealing.py
 ANSWERS = "answers.txt"
 IN_ANSWERS = ("answer", "belady")  # the kinds of check that read it, and run no code
 EXAMPLE_POLICY = "fifo"  # in every student's tree
+GUESS = "This is only a guess. "  # before a hint, if other mistakes fail in the same words
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,6 @@ class Check:
 class Hint:
     when: re.Pattern[str]  # what a failure says
     text: str
-    is_guess: bool  # other mistakes fail in the same words
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,8 @@ def read_ini(path: Path) -> configparser.ConfigParser:
 
 def read_hint(path: Path, section: configparser.SectionProxy) -> Hint:
     try:
-        return Hint(re.compile(section["when"]), " ".join(section["text"].split()),
-                    section.getboolean("guess", False))
+        return Hint(re.compile(section["when"]),
+                    GUESS * section.getboolean("guess", False) + " ".join(section["text"].split()))
     except (KeyError, re.error, ValueError):
         raise PagelabError(f"{path}: [{section.name}] needs a text, and a regular expression as "
                            "its `when`; its `guess` is yes or no") from None
