@@ -4,7 +4,8 @@
 #include "mm/kernel_memory.h"
 #include "mm/unmap.h"
 
-static bool share_page(struct space *child, const struct area *area, vaddr_t address, pte_t *pte)
+static bool share_page(struct space *parent, struct space *child, const struct area *area,
+                       vaddr_t address, pte_t *pte)
 {
     pte_t *child_pte = page_table_walk(child->directory, address);
     if (!child_pte)
@@ -17,8 +18,9 @@ static bool share_page(struct space *child, const struct area *area, vaddr_t add
         swap_retain(pte_slot(*pte));
         *child_pte = pte_for_slot(pte_slot(*pte));
     } else if (pte_has_frame(*pte)) {
-        if (!(area->flags & AREA_SHARED))
-            pte->bits &= ~PTE_WRITABLE;
+        /* pte_update also flushes the TLB, which would go on allowing the parent's stores. */
+        if (pte_has(*pte, PTE_WRITABLE) && !(area->flags & AREA_SHARED))
+            pte_update(parent->directory, address, pte, PTE_WRITABLE, 0);
         uint32_t rights = pte->bits & (PTE_USER | PTE_WRITABLE);
         return frame_map(frame_of_pte(*pte), child, address, child_pte, rights);
     }
@@ -27,13 +29,10 @@ static bool share_page(struct space *child, const struct area *area, vaddr_t add
 
 PER_PAGE_LOOP bool fork_pages(struct space *parent, struct space *child, const struct area *area)
 {
-    bool complete = true;
     page_table_for_each (pte, at, parent->directory, area->start, area->end)
-        complete = complete && share_page(child, area, at, pte);
-    /* The parent's TLB may still allow stores that its entries now forbid. */
-    if (area->protection & PROT_WRITE)
-        tlb_flush_range(parent->directory, area->start, area->end);
-    return complete;
+        if (!share_page(parent, child, area, at, pte))
+            return false;
+    return true;
 }
 
 enum fault_result copy_on_write(const struct fault *fault, struct frame *frame)
@@ -47,7 +46,7 @@ enum fault_result copy_on_write(const struct fault *fault, struct frame *frame)
         return allow_access(fault, frame);
     }
 
-    hold_page(fault->space, frame);
+    hold_page(fault->space, frame); /* or we might evict the very page that we mean to copy */
     struct frame *copy = frame_obtain(fault, false); /* may sleep: evicts if none is free */
     if (!copy)
         return FAULT_OUT_OF_MEMORY;

@@ -45,6 +45,7 @@ def disk_fault(test):
 
 RACES = "tests/mm/test_stress.py::test_races"
 STRESS = "tests/mm/test_stress.py::test_stress"
+WRITE_PROTECTION = "pte_update(parent->directory, address, pte, PTE_WRITABLE, 0);"
 
 BUGS = {
     "no-invlpg": Bug(
@@ -95,13 +96,13 @@ BUGS = {
         ("tests/kernel/test_disk.py::test_pages_survive_the_disk",)),
     "parent-left-writable": Bug(
         "mm/copy_on_write.c",
-        "pte->bits &= ~PTE_WRITABLE;",
-        "(void)pte;",
+        WRITE_PROTECTION,
+        "(void)parent;",
         (ample_memory("sharing"),)),
     "no-flush-after-fork": Bug(
         "mm/copy_on_write.c",
-        "tlb_flush_range(parent->directory, area->start, area->end);",
-        "(void)parent;",
+        WRITE_PROTECTION,
+        "pte->bits &= ~PTE_WRITABLE;",
         (ample_memory("sharing"),)),
     "shared-slot-overwritten": Bug(
         "mm/page_in.h",
