@@ -166,7 +166,8 @@ static void note_in_frame(struct frame *frame, uint32_t bits)
 {
     if (bits & PTE_ACCESSED)
         frame_mark_used(frame);
-    frame->dirty |= (bits & PTE_DIRTY) != 0;
+    if (bits & PTE_DIRTY)
+        frame->dirty = true;
 }
 
 void frame_unmap(struct frame *frame, pte_t *pte)

@@ -72,7 +72,8 @@ void space_release(struct space *space)
         mmu_load_directory(pointer_to_paddr(kernel_directory));
 
     /* Frames first: a process that was killed for memory must not keep it while files are saved. */
-    unmap_range(space, 0, KERNEL_BASE);
+    list_for_each (area, &space->areas, struct area, link)
+        unmap_range(space, area->start, area->end);
     ASSERT(space->resident_pages == 0);
     for (struct area *area; (area = list_first(&space->areas, struct area, link));) {
         area_unlink(space, area);

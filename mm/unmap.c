@@ -24,7 +24,8 @@ PER_PAGE_LOOP void unmap_range(struct space *space, vaddr_t start, vaddr_t end)
 {
     bool any_in_tlb = false;
     page_table_for_each (pte, at, space->directory, start, end) {
-        any_in_tlb |= pte_has(*pte, PTE_ACCESSED);
+        if (pte_has(*pte, PTE_ACCESSED))
+            any_in_tlb = true;
         if (pte_has(*pte, PTE_SWAPPED)) {
             swap_release(pte_slot(*pte));
             *pte = PTE_EMPTY;

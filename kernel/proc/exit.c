@@ -2,6 +2,7 @@
  * cannot free the stack that it is running on, so it stays as a zombie until its parent waits. */
 #include "kernel/proc/exit.h"
 
+#include "kernel/cpu/mmu.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/macros.h"
 #include "kernel/sched/event.h"
@@ -44,11 +45,23 @@ static void tell_parent(struct process *process)
                                status_as_cause(process->task.pid, process->wait_status));
 }
 
+/* A process cannot free the tables that it runs on. The kernel's would do, but the parent is likely
+ * to run next, and on its tables the TLB is emptied once instead of twice. */
+static void move_to_parents_tables(const struct process *process)
+{
+    if (process->parent == &kernel_family)
+        return;
+    paddr_t directory = container_of(process->parent, struct process, family)->task.directory;
+    if (directory)
+        mmu_load_directory(directory);
+}
+
 _Noreturn void process_exit(int wait_status)
 {
     struct process *process = current_process();
     process->exiting = true;
     timer_stop(&process->alarm);
+    move_to_parents_tables(process);
     process_replace_space(NULL);
 
     struct file *program = process->program;
