@@ -16,6 +16,8 @@ SECTIONS
     kernel_start = .;
 
     .text : AT(ADDR(.text) - KERNEL_BASE) {
+        *(.loops) /* each starts a page, and here that wastes least: see kernel/lib/macros.h */
+        ASSERT(ABSOLUTE(.) < kernel_start + 24K, "GRUB finds its header only in the first 32 KiB");
         KEEP(*(.multiboot))
         *(.text .text.*)
         kernel_text_end = .;

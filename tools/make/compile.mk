@@ -19,7 +19,7 @@ endif
 # An emulator must look up the target of every return, so calls are what is slow. This flavor
 # inlines the paging path across files, for a link of some seconds. The rest is left small.
 INLINE_FLAGS = -flto=auto --param=max-inline-insns-auto=100 --param=max-inline-insns-single=150 \
-               --param=inline-unit-growth=100
+               --param=inline-unit-growth=100 -DINLINED
 OFF_PATH = mm/probe/% mm/numa/% mm/segments/% mm/setup/% mm/invariants.c mm/oom.c \
            mm/calls/advice.c mm/calls/lock.c mm/file/sync.c
 PAGING_PATH = $(filter-out $(OFF_PATH),$(filter mm/%,$(KERNEL_SOURCES))) \
