@@ -11,6 +11,7 @@ from .timing import Timing, median, sized_for, time_job
 
 KERNELS = ("pagelab", "Linux")
 CLOCK_TOLERANCE = 0.02
+LINE_DELAY = 0.01  # seconds that the stopwatch's last line may take to reach the host
 Results = Mapping[str, Mapping[str, Sequence[Timing]]]  # by workload, then by kernel
 
 
@@ -70,9 +71,10 @@ def print_clocks(session: Session, results: Results) -> None:
         runs = [run for timings in results.values() for run in timings[kernel]]
         guest = sum(run.guest_seconds for run in runs)
         host = sum(run.host_seconds for run in runs)
+        allowed = host * CLOCK_TOLERANCE + len(runs) * LINE_DELAY
         if host > 0:
             verdict = session.judge(
                 f"{kernel}'s clock runs at {guest / host:.3f} of the host's; its times hold only "
-                f"within {CLOCK_TOLERANCE:.0%}", abs(guest / host - 1) <= CLOCK_TOLERANCE)
+                f"within {CLOCK_TOLERANCE:.0%}", abs(guest - host) <= allowed)
             rows.append((kernel, f"{guest:.3f}", f"{host:.3f}", f"{guest / host:.3f}", verdict))
     print_table("The guests' clocks against the host's, over those runs", rows)

@@ -53,6 +53,13 @@ def test_a_slow_clock_is_noticed(session):
     assert [met for _, met in session.verdicts] == [False, True]
 
 
+def test_the_delay_of_a_line_is_not_taken_for_a_slow_clock(session):
+    against_linux.print_clocks(session, {"fork": {
+        "pagelab": [Timing(1, guest_seconds=0.06, host_seconds=0.064)] * 5,
+        "Linux": [Timing(1, guest_seconds=0.3, host_seconds=0.33)] * 5}})
+    assert [met for _, met in session.verdicts] == [True, False]
+
+
 def test_different_output_is_an_error():
     with pytest.raises(PagelabError, match="different output"):
         against_linux.check_outputs("sort", {"pagelab": [Timing(1, digest="a")],
