@@ -53,8 +53,9 @@ def i386_library(name):
 
 class Host:
     def run(self, command, cwd, stdin=b"", env=None, needs=()):
-        return subprocess.run(command, input=stdin, cwd=cwd, env=env, capture_output=True,
-                              timeout=TIMEOUT)
+        # Whatever started the tests may ignore some signals, and programs inherit that.
+        return subprocess.run(["/usr/bin/env", "--default-signal", *command], input=stdin, cwd=cwd,
+                              env=env, capture_output=True, timeout=TIMEOUT)
 
 
 class Guest:
