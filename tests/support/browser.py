@@ -5,7 +5,7 @@ import contextlib
 import importlib.util
 import os
 import shutil
-from typing import Any, Iterator
+from typing import Any, Iterator, Sequence
 
 from tests.support import marionette
 
@@ -16,6 +16,8 @@ VIEWPORT = SIZES["laptop"]
 PROGRAMS = {"chromium": ("chromium", "chromium-browser"), "firefox": ("firefox-esr",)}
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update", "--disable-dev-shm-usage"]
+# Each boot makes new WebAssembly. To optimise it takes longer than a test runs, and another core.
+UNOPTIMISED = "--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering"
 PATIENCE = 120  # seconds to wait for an element or a script
 
 # Firefox's window cannot be as narrow as a phone, but the page's box inside it can.
@@ -48,10 +50,10 @@ def missing_tools(name: str = "chromium") -> str:
 
 
 @contextlib.contextmanager
-def chromium(webdriver: Any) -> Iterator[Any]:
+def chromium(webdriver: Any, flags: Sequence[str]) -> Iterator[Any]:
     options = webdriver.ChromeOptions()
     options.binary_location = find_browser("chromium")
-    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+    for flag in [*FLAGS, *flags] + (["--no-sandbox"] if os.geteuid() == 0 else []):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     service = webdriver.chrome.service.Service(shutil.which("chromedriver"))
@@ -70,10 +72,10 @@ def firefox(webdriver: Any) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
-def started(name: str = "chromium") -> Iterator[Any]:
+def started(name: str = "chromium", chromium_flags: Sequence[str] = ()) -> Iterator[Any]:
     """Selenium's driver."""
-    start = {"chromium": chromium, "firefox": firefox}[name]
-    with start(importlib.import_module("selenium.webdriver")) as driver:
+    webdriver = importlib.import_module("selenium.webdriver")
+    with firefox(webdriver) if name == "firefox" else chromium(webdriver, chromium_flags) as driver:
         driver.implicitly_wait(PATIENCE)
         driver.set_script_timeout(PATIENCE)
         driver.get("about:blank")

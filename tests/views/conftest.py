@@ -17,7 +17,7 @@ def driver(request):
     """Selenium's driver. Tests share it, so one that resizes it puts browser.VIEWPORT back."""
     if browser.missing_tools(request.param):
         pytest.skip(browser.missing_tools(request.param))
-    with browser.started(request.param) as started:
+    with browser.started(request.param, [browser.UNOPTIMISED]) as started:
         yield started
 
 
