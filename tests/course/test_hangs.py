@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from pagelab_tools.course.labs import cutting, editions, grading
+from pagelab_tools.course.labs import control, cutting, editions, grading
 from tests.course.lab_work import LABS, grade, put, reference
 from tests.course.mock_class import CLOCK, FOR_EVER
 
@@ -39,9 +39,10 @@ def test_only_the_first_check_waits_and_other_work_still_counts(tmp_path, monkey
     (FOR_EVER, "It was stuck in"), (ASLEEP, "It was stuck, asleep, in"),
     ("    return FAULT_HANDLED;\n", "(It kept coming back to|It was stuck in)")],
     ids=["loop", "sleep", "fault after fault"])
-def test_each_way_to_hang_a_kernel_names_the_function(tmp_path, body, manner):
+def test_each_way_to_hang_a_kernel_names_the_function(tmp_path, monkeypatch, body, manner):
+    monkeypatch.setattr(control.Control, "patience", lambda *_: 4)  # or it may pass the timeout
     put(tmp_path, with_body("3-cow", COW, "copy_on_write", body))
     boots = [check.name for check in LABS["3-cow"].checks if check.text("kind") == "boot"]
-    first, second = grade("3-cow", tmp_path, only=boots[:2], jobs=1, timeout=30).marks
-    assert re.search(f"after 30 s. {manner} `copy_on_write`", first.explanation)
+    first, second = grade("3-cow", tmp_path, only=boots[:2], jobs=1, timeout=6).marks
+    assert re.search(f"after 6 s. {manner} `copy_on_write`", first.explanation)
     assert grading.CUT_SHORT not in first.explanation and grading.CUT_SHORT in second.explanation

@@ -1,6 +1,7 @@
 """The grader's surroundings: a broken set-up gives no mark, and students' code is confined."""
 
 import os
+import shutil
 import socket
 import subprocess
 
@@ -8,6 +9,7 @@ import pytest
 
 from pagelab_tools.base.host import SOURCE_ROOT
 from pagelab_tools.course.labs import old_edition, sandbox, student_tree
+from pagelab_tools.machine import build
 from tests.course.lab_work import LABS, put, reference
 
 PATIENCE = 900
@@ -18,6 +20,14 @@ def with_broken(tool, folder):
     put(folder, {f"broken/{tool}": f"#!/bin/sh\necho '{tool}: out of order' >&2\nexit 1\n"})
     (folder / "broken" / tool).chmod(0o755)
     return {**os.environ, "PATH": f"{folder}/broken:{os.environ['PATH']}"}
+
+
+def lend_objects(tree):
+    """Saves most of a build. Make still compiles the task files, which are newer."""
+    build.make("all")
+    for name in ("obj", "user-obj"):
+        shutil.copytree(build.build_folder() / name, tree / "build" / name)
+    shutil.copy2(build.build_folder() / "flags.stamp", tree / "build")
 
 
 def first_check(name, kind):
@@ -57,6 +67,7 @@ def test_a_students_tree_tells_a_broken_set_up_from_unfinished_work(tmp_path, na
                               **keywords)
 
     student_tree.start(LABS[name], tmp_path / "tree", 1)
+    lend_objects(tmp_path / "tree")
     done = grade()
     assert done.returncode == 1 and done.stdout.endswith("Score: 0/100\n"), done.stderr
     done = grade("--only", first_check(name, "boot"), env=with_broken("qemu-system-i386", tmp_path))

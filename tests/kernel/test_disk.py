@@ -82,6 +82,6 @@ def test_missing_disk(boot):
 
 
 def test_paging_overlaps_computing(boot):
-    """If each wait for the disk cost the spinner's whole slice, this would take half an hour."""
-    counters = boot("beside_spinner", frames=64, settings={"slice": 5_000_000}).counters
+    """If each wait for the disk cost the spinner's whole slice, this would time out."""
+    counters = boot("beside_spinner", frames=64, settings={"slice": 1_500_000}).counters
     assert counters["swap_in"] > 100 and counters["context_switches"] > counters["swap_in"]
