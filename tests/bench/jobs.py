@@ -13,7 +13,7 @@ VMBENCH_PAGES = {"zero": 2048, "fork": 1024, "cow": 1024, "loop-read": 6144, "lo
 
 # How many times faster than Linux --tuned is meant to be. `crowd` is judged against ample memory.
 TARGETS: dict[str, float | None] = {
-    "zero": 4, "fork": 4, "cow": 3.5, "loop-read": 18, "loop-write": 18, "random": 4.5,
+    "zero": 4, "fork": 6, "cow": 6, "loop-read": 18, "loop-write": 18, "random": 4.5,
     "hotcold": 4.5, "scan": 35, "sort": 4, "sqlite3": 3.5, "crowd": None}
 
 SORT_LINE_BYTES = 200

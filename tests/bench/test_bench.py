@@ -37,13 +37,13 @@ def test_runners_take_turns_and_a_stopped_one_sits_out(session):
 
 def test_misses_and_bounds_are_reported(session, capsys):
     stopped = Timing(1000, stopped=True)
-    pairs = {"zero": (Timing(100), Timing(399)), "fork": (Timing(100), Timing(400)),
+    pairs = {"zero": (Timing(100), Timing(399)), "fork": (Timing(100), Timing(600)),
              "scan": (Timing(10), stopped), "cow": (stopped, Timing(9000))}
     against_linux.print_times(session, {name: {"pagelab": [ours], "Linux": [theirs]}
                                         for name, (ours, theirs) in pairs.items()}, "6")
     assert [line.split()[-3:] for line in capsys.readouterr().out.splitlines()[3:]] == [
-        ["3.99x", "4x", "MISSED"], ["4.00x", "4x", "met"], [">100.00x", "35x", "met"],
-        ["<9.00x", "3.5x", "MISSED"]]
+        ["3.99x", "4x", "MISSED"], ["6.00x", "6x", "met"], [">100.00x", "35x", "met"],
+        ["<9.00x", "6x", "MISSED"]]
 
 
 def test_a_slow_clock_is_noticed(session):
