@@ -15,6 +15,7 @@
 #include "kernel/sched/wait.h"
 
 enum { MAX_ATTEMPTS = 3, TIMEOUTS_UNTIL_DEAD = 6, MAX_ERROR_MESSAGES = 10, AVERAGE_OVER = 8 };
+enum { DEFERRAL_US = 1000 };
 
 static struct ata_drive drive;
 static unsigned failed_attempts, timeouts_in_a_row;
@@ -115,6 +116,10 @@ static void report_to_owners(void)
 
 static void finish_command(struct timer *timer)
 {
+    if (task_defers_transfers()) {
+        timer_start(timer, clock_now_us() + DEFERRAL_US, finish_command);
+        return;
+    }
     timer_stop(timer);
     command.state = IDLE;
     account_for_command();

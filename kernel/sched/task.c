@@ -39,8 +39,10 @@ static bool (*idle_work)(void);
 static void (*slice_hook)(struct task *task);
 static void (*chaos_hook)(uint32_t random);
 
-static uint32_t slice_us = 10000;
+static uint32_t slice_us = 10000, lockstep;
 SETTING(slice, .value = &slice_us, .min = 1000, .help = "time slice, in microseconds");
+SETTING(lockstep, .value = &lockstep, .max = 1,
+        .help = "transfers end only when no task can run, so the disk's speed changes no order");
 SETTING(chaos, .value = &task_chaos_seed,
         .help = "seed for forced switches and evictions wherever the kernel may sleep; 0 is off");
 COUNTER(context_switches);
@@ -84,6 +86,11 @@ static bool has_slice_left(const struct task *task)
 static bool nothing_to_run(void)
 {
     return list_is_empty(&urgent) && list_is_empty(&ready);
+}
+
+bool task_defers_transfers(void)
+{
+    return lockstep && !(idling && nothing_to_run());
 }
 
 static void idle(void)
@@ -173,7 +180,7 @@ void task_wake(struct task *task)
 {
     list_remove(&task->link);
     task->state = TASK_RUNNABLE;
-    if (trap_in_irq && has_slice_left(task)) {
+    if (trap_in_irq && has_slice_left(task) && !lockstep) {
         list_push_back(&urgent, &task->link);
         preempt_wanted |= !running_urgent;
     } else {

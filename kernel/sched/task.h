@@ -58,6 +58,8 @@ uint64_t task_cpu_time(const struct task *task);
 void task_count_transfer(bool write);
 /* Microseconds in which no task was runnable. */
 uint64_t task_idle_time(void);
+/* Whether the disk must keep its result for now: under `lockstep`, while any task can run. */
+bool task_defers_transfers(void);
 /* Called while no task is runnable, until it returns false. It does one short job, never sleeping.
  */
 void task_set_idle_work(bool (*work)(void));

@@ -83,6 +83,7 @@ void wait_sleep(struct wait_queue *queue)
 // clang-format off
 void wait_wake_all(struct wait_queue *queue) {}
 void task_may_sleep(void) {}
+bool task_defers_transfers(void) { return false; }
 void event_emit(struct event event) {}
 void trap_set_irq_handler(unsigned irq, void (*handler)(void)) {}
 // clang-format on

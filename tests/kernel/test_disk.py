@@ -5,6 +5,8 @@ import struct
 
 import pytest
 
+from pagelab_tools.machine.events.records import EventType, decode, mask_of
+
 PAGING = ("workload", "random", "--pages", 128, "--rounds", 2)
 SECOND_PARTITION = 446 + 16
 
@@ -36,6 +38,20 @@ def test_slow_disk_leaves_the_processor_idle(boot, setting, unit):
     counters = boot("true", settings={setting: 3000}).counters
     assert counters["uptime_ms"] >= 3 * counters[unit] - 1
     assert counters["uptime_ms"] >= counters["idle_ms"] > counters[unit]
+
+
+def test_in_lockstep_the_disks_speed_changes_no_order(boot):
+    """Two programs compute, and take faults that need no disk, while a third is being read in."""
+    def order(seek):
+        events = bytearray()
+        boot("sh", "-c", "vmbench zero 256 >/a & vmbench cow 128 >/b & cat /bin/demo >/c; wait",
+             events=events.extend,
+             settings={"slice": 10**9, "tick": 10**9, "lockstep": 1, "disk_seek": seek,
+                       "events": mask_of([EventType.FAULT])})
+        return [event.pid for event in decode(bytes(events))]
+
+    quick = order(0)
+    assert len(set(quick)) > 3 and quick == order(2000)
 
 
 @pytest.mark.parametrize("dma", [0, 1])
