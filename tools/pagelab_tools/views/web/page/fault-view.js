@@ -1,5 +1,5 @@
 // The panel under the terminal: the latest events as --explain tells them, or the step of a fault.
-import { append, element, refill } from "pictures/drawing.js";
+import { append, element } from "pictures/drawing.js";
 import { hex } from "pictures/words.js";
 import { showSource } from "web/step-source.js";
 
@@ -7,7 +7,10 @@ const STATES = { running: "Running", slow: "Slow motion: it rests after each fau
                  paused: "Paused", seeking: "Running until such a fault",
                  stepping: "Stopped in a fault" };
 
-const show = (id, text) => refill(element(id), (box) => box.append(text));
+// Only a change is written: a new text node would be read aloud again, and can lose a click.
+function show(id, text) {
+  if (element(id).textContent !== text) element(id).textContent = text;
+}
 
 export class FaultView {
   /**
@@ -16,14 +19,16 @@ export class FaultView {
    */
   constructor(tap, sources) {
     Object.assign(this, { tap, sources });
-    this.toldAtStep = 0; // how many events there had been by the last step
+    this.told = 0;      // events in the narration
+    this.toldAtStep = 0;
     element("narration").replaceChildren();
   }
 
   narrate() {
-    refill(element("narration"), (list) => {
-      for (const sentence of this.tap.sentences()) append(list, "li", sentence);
-    });
+    if (this.told === this.tap.count) return;
+    this.told = this.tap.count;
+    element("narration").replaceChildren();
+    for (const sentence of this.tap.sentences()) append(element("narration"), "li", sentence);
   }
 
   /**
