@@ -1,5 +1,5 @@
 // The panel under the terminal: the latest events as --explain tells them, or the step of a fault.
-import { append, element } from "pictures/drawing.js";
+import { append, element, refill } from "pictures/drawing.js";
 import { hex } from "pictures/words.js";
 import { showSource } from "web/step-source.js";
 
@@ -7,10 +7,7 @@ const STATES = { running: "Running", slow: "Slow motion: it rests after each fau
                  paused: "Paused", seeking: "Running until such a fault",
                  stepping: "Stopped in a fault" };
 
-// Only a change is written: a new text node would be read aloud again, and can lose a click.
-function show(id, text) {
-  if (element(id).textContent !== text) element(id).textContent = text;
-}
+const show = (id, text) => refill(element(id), (box) => box.append(text));
 
 export class FaultView {
   /**
@@ -19,11 +16,12 @@ export class FaultView {
    */
   constructor(tap, sources) {
     Object.assign(this, { tap, sources });
-    this.told = 0;      // events in the narration
-    this.toldAtStep = 0;
+    this.told = 0;       // how many events there had been by the last narration
+    this.toldAtStep = 0; // and by the last step
     element("narration").replaceChildren();
   }
 
+  // Not by refill, which would word every event again at each drawing.
   narrate() {
     if (this.told === this.tap.count) return;
     this.told = this.tap.count;
